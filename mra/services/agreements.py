@@ -25,7 +25,7 @@ from protocols.tables import ROW
 
 Rows = Sequence[Mapping[str, Any]]
 
-AS_OFFERED = Check("mra.as_offered", "3.14.4.1(2)(b)", "An awarded MRA is paid as it was offered")
+AS_OFFERED = Check("mra-as-offered", "3.14.4.1(2)(b)", "An awarded MRA is paid as it was offered")
 MOST_SITES_NAMED = 20
 
 

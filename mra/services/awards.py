@@ -46,7 +46,7 @@ from protocols.refusals import Check, Problem, Refused, refuse_if_any
 from rmr.models.nsos import Option
 from rmr.services.needs import record_board_decision
 
-ALL_SIGNED = Check("award.all_signed", "22, MRA Agreement 2(G)", "Every awarded QSE signs before any agreement binds")
+ALL_SIGNED = Check("award-all-signed", "22, MRA Agreement 2(G)", "Every awarded QSE signs before any agreement binds")
 
 
 def _choice_problems(contest: Contest, keys: Collection[str], act: Act) -> Iterator[Problem]:

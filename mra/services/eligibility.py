@@ -22,13 +22,13 @@ from protocols.calendar import day_of
 from protocols.offer_tables import OFFER_SITES
 from protocols.refusals import Check, Problem
 
-QUALIFIED = Check("mra.qualified_qse", "3.14.4.1(2)(a)", "Only a qualified QSE may offer or contract")
-USED_ONCE = Check("mra.used_once", "3.14.4.1(2)(c)", "An MRA or a site is in one offer of a QSE, and one contract")
-NOIE_LEAVE = Check("mra.noie_authorization", "3.14.4.1(2)(d)", "A NOIE's authorization is on file beforehand")
-NOT_STUDIED = Check("mra.not_in_study", "3.14.4.1(4)", "The capacity was not already counted in the RMR study")
-ONE_KIND = Check("mra.one_kind", "3.14.4.1(11)", "All sites of an MRA are of one kind")
-SAME_QSE = Check("mra.same_qse", "3.14.4.1(19)", "An MRA has the same QSE as its registered Resource")
-METERED = Check("mra.metering", "3.14.4.6.3", "Each site has an ESI ID or NOIE meter ID, and 15-minute metering")
+QUALIFIED = Check("mra-qualified-qse", "3.14.4.1(2)(a)", "Only a qualified QSE may offer or contract")
+USED_ONCE = Check("mra-used-once", "3.14.4.1(2)(c)", "An MRA or a site is in one offer of a QSE, and one contract")
+NOIE_LEAVE = Check("mra-noie-authorization", "3.14.4.1(2)(d)", "A NOIE's authorization is on file beforehand")
+NOT_STUDIED = Check("mra-not-in-study", "3.14.4.1(4)", "The capacity was not already counted in the RMR study")
+ONE_KIND = Check("mra-one-kind", "3.14.4.1(11)", "All sites of an MRA are of one kind")
+SAME_QSE = Check("mra-same-qse", "3.14.4.1(19)", "An MRA has the same QSE as its registered Resource")
+METERED = Check("mra-metering", "3.14.4.6.3", "Each site has an ESI ID or NOIE meter ID, and 15-minute metering")
 
 ESI_ID = r"^10\d{5}[0-9A-Z]{1,29}$"
 MOST_NAMED = 5

@@ -23,23 +23,23 @@ from protocols.parameters import ALWAYS, Parameter
 from protocols.refusals import Check, Problem
 
 SMALLEST = Parameter("MRA_SMALLEST", "Least capacity of an MRA", "3.14.4.1(5)", "MW", {ALWAYS: 5})
-TESTING = DeadlineRule("mra.testing", "3.14.4.1(10)", "Be available for qualification testing", -10)
+TESTING = DeadlineRule("mra-testing", "3.14.4.1(10)", "Be available for qualification testing", -10)
 EARLY_TESTING = DeadlineRule(
-    "mra.testing_other_meters", "3.14.4.1(10)", "Be available for qualification testing (other meters)", -45
+    "mra-testing-other-meters", "3.14.4.1(10)", "Be available for qualification testing (other meters)", -45
 )
 
-COMPLETE = Check("offer.complete", "3.14.4.1(16)", "An offer states its months, sites, prices and what the RFP asks")
-LARGE_ENOUGH = Check("offer.capacity", "3.14.4.1(5)", "An offer is for at least 5 MW in each of its months")
-ADDS_UP = Check("offer.sites_add_up", "3.14.4.1(16)(b)", "The sites add up to the offer in each month")
-CONDITION = Check("offer.condition", "3.14.4.1(2)(c)", "Only Demand Response depends on a co-located generator's offer")
-TEMPORAL = Check("offer.temporal", "3.14.4.1(7)(a)", "An offer describes its temporal constraints")
-WEATHER = Check("offer.weather", "3.14.4.1(7)(b)", "A Demand Response offer says whether it is Weather-Sensitive")
-INSTRUCTIONS = Check("offer.instructions", "3.14.4.1(8)", "The QSE can receive VDI and XML instructions")
-TESTABLE = Check("offer.testing", "3.14.4.1(10)", "An MRA can be tested 10 days ahead, or 45 with other meters")
-EXCLUSIVE = Check("offer.exclusive", "3.14.4.1(13)", "An MRA gives no other market service in its Contracted Hours")
-ONE_CONFIGURATION = Check("offer.configuration", "3.14.4.1(14)", "A Combined Cycle Train has a single configuration")
-BATTERY = Check("offer.battery", "6.6.6.7", "A battery is offered as a Generation Resource or as Other Generation")
-BUDGETED = Check("offer.capital_budget", "3.14.1.11(2)", "Contributed capital is explained and budgeted")
+COMPLETE = Check("offer-complete", "3.14.4.1(16)", "An offer states its months, sites, prices and what the RFP asks")
+LARGE_ENOUGH = Check("offer-capacity", "3.14.4.1(5)", "An offer is for at least 5 MW in each of its months")
+ADDS_UP = Check("offer-sites-add-up", "3.14.4.1(16)(b)", "The sites add up to the offer in each month")
+CONDITION = Check("offer-condition", "3.14.4.1(2)(c)", "Only Demand Response depends on a co-located generator's offer")
+TEMPORAL = Check("offer-temporal", "3.14.4.1(7)(a)", "An offer describes its temporal constraints")
+WEATHER = Check("offer-weather", "3.14.4.1(7)(b)", "A Demand Response offer says whether it is Weather-Sensitive")
+INSTRUCTIONS = Check("offer-instructions", "3.14.4.1(8)", "The QSE can receive VDI and XML instructions")
+TESTABLE = Check("offer-testing", "3.14.4.1(10)", "An MRA can be tested 10 days ahead, or 45 with other meters")
+EXCLUSIVE = Check("offer-exclusive", "3.14.4.1(13)", "An MRA gives no other market service in its Contracted Hours")
+ONE_CONFIGURATION = Check("offer-configuration", "3.14.4.1(14)", "A Combined Cycle Train has a single configuration")
+BATTERY = Check("offer-battery", "6.6.6.7", "A battery is offered as a Generation Resource or as Other Generation")
+BUDGETED = Check("offer-capital-budget", "3.14.1.11(2)", "Contributed capital is explained and budgeted")
 
 MOST_SITES = 50_000
 GENERATOR, DEMAND = Resource.Kind.GENERATION_RESOURCE, Resource.Kind.DEMAND_RESPONSE

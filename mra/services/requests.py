@@ -19,8 +19,8 @@ from protocols.calendar import day_of
 from protocols.refusals import Check, Problem, Refused
 
 REQUESTER = STAFF | SYSTEM | QSE
-APPROVED_FIRST = Check("mra.outage_approved", "3.14.4.1(18)", "Any Outage but a Forced Outage needs ERCOT's approval")
-DOCUMENTED = Check("mra.exclusion_documented", "3.14.4.6.4(6)(c)", "An exclusion needs the TDSP's own document")
+APPROVED_FIRST = Check("mra-outage-approved", "3.14.4.1(18)", "Any Outage but a Forced Outage needs ERCOT's approval")
+DOCUMENTED = Check("mra-exclusion-documented", "3.14.4.6.4(6)(c)", "An exclusion needs the TDSP's own document")
 
 
 def require_own(act: Act, mra: Mra, first_day: date, last_day: date, field: str) -> None:

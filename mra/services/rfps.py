@@ -33,7 +33,7 @@ from rmr.services.needs import rfp_issued
 
 Rows = Sequence[Mapping[str, Any]]
 
-HOURS_STATED = Check("rfp.hours_of_need", "3.14.1.2(6)", "An RFP states the hours of need")
+HOURS_STATED = Check("rfp-hours-of-need", "3.14.1.2(6)", "An RFP states the hours of need")
 LAST_CALL = timedelta(minutes=1)
 """A change this close to the deadline could commit after the offers had opened, and so seal them again."""
 

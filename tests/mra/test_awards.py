@@ -160,7 +160,7 @@ def test_the_award_carries_every_term_into_the_agreement(cast):
     assert list(agreement.capital_items.values_list("resource__code", "cost", "macrs_class")) == [("ENGINE", 900, 5)]
     assert one in repr(wording_of(agreement))
     assert one not in repr(wording_of(agreement, "public"))
-    assert {day_of(each.due_at) for each in Deadline.objects.filter(rule="mra.testing")} == {date(2024, 7, 22)}
+    assert {day_of(each.due_at) for each in Deadline.objects.filter(rule="mra-testing")} == {date(2024, 7, 22)}
     with pytest.raises(Refused, match="terms of its offer"):
         correct_terms(load, staff.because("More"), months=[month(price=99)])
 
