@@ -10,7 +10,7 @@ from typing import Any
 from django.utils.text import capfirst
 
 from core.attributes import Attribute, attributes, joins
-from core.values import Link, as_json, as_text, is_number
+from core.values import Link, aligned, as_json, as_text, is_blank, is_number
 from core.workflow import Tone
 
 LONG_FACT = 60
@@ -65,7 +65,7 @@ class Facts(Block):
     @property
     def filled(self) -> list[tuple[str, Any, bool]]:
         """Each with whether it needs a whole line."""
-        given = [(label, value) for label, value in self.pairs if value not in (None, "", [], {})]
+        given = [(label, value) for label, value in self.pairs if not is_blank(value)]
         return [(label, value, len(as_text(value)) > LONG_FACT) for label, value in given]
 
 
@@ -78,7 +78,7 @@ class Figures(Block):
 
 @dataclass(frozen=True)
 class Table(Block):
-    """Columns of numbers are right-aligned. `empty` is shown in place of a table without rows."""
+    """Columns of numbers are right-aligned, and blank ones left out. `empty` is shown if there are no rows."""
 
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
@@ -98,12 +98,16 @@ class Table(Block):
 
     @property
     def layout(self) -> dict[str, Any]:
-        numeric = [any(is_number(row[n]) for row in self.rows) for n in range(len(self.columns))]
-        return {
-            "head": list(zip(self.columns, numeric, strict=True)),
-            "body": [list(zip(row, numeric, strict=True)) for row in self.rows],
-            "foot": list(zip(self.total, numeric, strict=False)),
-        }
+        """Each cell with whether its column holds numbers."""
+        rows = [*self.rows, *([[*self.total, *[""] * len(self.columns)][: len(self.columns)]] if self.total else [])]
+        columns = [
+            [(cell, numeric) for cell in (title, *aligned(cells))]
+            for title, *cells in zip(self.columns, *rows, strict=True)
+            if not all(map(is_blank, cells))
+            for numeric in [any(map(is_number, cells))]
+        ]
+        head, *body = list(zip(*columns, strict=True)) or [()]
+        return {"head": head, "foot": body.pop() if body and self.total else (), "body": body}
 
 
 @dataclass(frozen=True)

@@ -101,9 +101,10 @@ class Collection:
 
     The list's first column is the record's name, so `columns` need not repeat it; `key` gives the API fields that the
     name stands for. `related` lists further foreign keys that `__str__` or a property reads, and `prefetch`
-    to-many relations. `parent` is the foreign
-    key to the record that this one belongs to. With `public`, visitors may open the pages, and see what `readers`
-    allows them. `listed_for` says whose menu holds it. `edit` is the action that the API's PATCH takes.
+    to-many relations. A list opens in `order`, if that is not the model's own, and `complete` loads what else its rows
+    show. `parent` is the foreign key to the record that this one belongs to. With `public`, visitors may open the
+    pages, and see what `readers` allows them. `listed_for` says whose menu holds it. `edit` is the action that the
+    API's PATCH takes.
     """
 
     model: Any
@@ -120,6 +121,8 @@ class Collection:
     filters: Sequence[str | Attribute] = ()
     related: Sequence[str] = ()
     prefetch: Sequence[str] = ()
+    order: Sequence[Any] = ()
+    complete: Callable[[Sequence[Any]], None] = lambda records: None
     parent: str = ""
     create: Action | None = None
     actions: list[Action] = field(default_factory=list)

@@ -1,5 +1,6 @@
 """The values that pages, PDFs, exports and the API show, and how each kind is written in each of them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -11,6 +12,8 @@ from django.db.models import Model
 from core.workflow import Tone
 from protocols.calendar import CPT
 from protocols.exact import Exact, cents, dollars, plain, rounded
+
+MOST_ALIGNED_PLACES = 4
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,14 @@ class Link:
 
 
 @dataclass(frozen=True)
+class Mention:
+    """A record under a name that is already known. Only the record's id is read, so it need not be loaded."""
+
+    text: str
+    record: Model
+
+
+@dataclass(frozen=True)
 class Code:
     """Text in a fixed-width face: an identifier, a hash or a formula."""
 
@@ -52,6 +63,10 @@ def status_of(record: Any) -> Badge:
 def who_pays(amount: Exact) -> str:
     """The words for the sign of a settlement amount."""
     return "paid by ERCOT" if amount < 0 else "paid to ERCOT" if amount > 0 else "nothing to pay"
+
+
+def is_blank(value: Any) -> bool:
+    return value in (None, "", [], {})
 
 
 def is_number(value: Any) -> bool:
@@ -71,7 +86,7 @@ def as_text(value: Any) -> str:
             return dollars(amount)
         case Month(first_day):
             return f"{first_day:%B %Y}"
-        case Badge(text) | Code(text):
+        case Badge(text) | Code(text) | Mention(text):
             return text
         case Link(inner):
             return as_text(inner)
@@ -87,6 +102,17 @@ def as_text(value: Any) -> str:
         case dict():
             return "; ".join(f"{key.replace('_', ' ')}: {as_text(each)}" for key, each in value.items())
     return str(value)
+
+
+def aligned(column: Sequence[Any]) -> Sequence[Any]:
+    """A column's measures with the same number of decimals, so that their points line up. Nothing is rounded."""
+    numbers = [value for value in column if is_number(value)]
+    if not all(isinstance(value, Decimal | Fraction | float) for value in numbers):
+        return column
+    places = max((len(as_text(value).partition(".")[2]) for value in numbers), default=0)
+    if not 0 < places <= MOST_ALIGNED_PLACES:
+        return column
+    return [f"{Decimal(as_text(each).replace(',', '')):,.{places}f}" if is_number(each) else each for each in column]
 
 
 def as_cell(value: Any) -> Any:

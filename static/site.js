@@ -5,6 +5,21 @@ function nextMonth(value) {
   return new Date(Date.UTC(year, month)).toISOString().slice(0, 7);
 }
 
+// On a phone, a table that does not fit becomes a card for each row. A long run of figures keeps its columns and scrolls.
+function fitTables() {
+  const narrow = matchMedia("(max-width: 820px)").matches;
+  for (const table of document.querySelectorAll(".scroll > table")) {
+    const titles = [...table.tHead.rows[0].cells];
+    const rows = [...table.tBodies[0].rows];
+    const figures = titles.filter((title) => title.matches(".number")).length;
+    const series = rows.length > 12 && figures * 2 > titles.length;
+    table.classList.remove("cards");
+    if (!narrow || series || table.offsetWidth <= table.parentElement.clientWidth + 1) continue;
+    table.classList.add("cards");
+    for (const cell of rows.flatMap((row) => [...row.cells])) cell.dataset.title = titles[cell.cellIndex]?.firstChild?.textContent ?? "";
+  }
+}
+
 function addRow(rows, copy) {
   const body = rows.querySelector("tbody");
   const inputs = (row) => [...(row?.querySelectorAll("input, select") ?? [])];
@@ -18,6 +33,7 @@ function addRow(rows, copy) {
       input.value = input.type === "month" && before[n].value ? nextMonth(before[n].value) : before[n].value;
     });
   }
+  fitTables();
   added[0].focus();
 }
 
@@ -28,6 +44,13 @@ document.addEventListener("click", ({ target }) => {
   document.querySelectorAll("details.more[open]").forEach((menu) => (menu.open = menu.contains(target)));
 });
 
+// The menu keeps the groups that the user has opened.
+for (const group of document.querySelectorAll("#menu details")) {
+  const key = `menu:${group.firstElementChild.textContent}`;
+  group.open ||= localStorage[key] === "open";
+  group.firstElementChild.addEventListener("click", () => (localStorage[key] = group.open ? "closed" : "open"));
+}
+
 // A second click must not send a form twice.
 document.addEventListener("submit", (event) => {
   if (event.target.method !== "post") return;
@@ -37,3 +60,6 @@ document.addEventListener("submit", (event) => {
 window.addEventListener("pageshow", () => document.querySelectorAll("form").forEach((form) => delete form.dataset.sent));
 
 document.addEventListener("htmx:afterSettle", () => document.querySelector("[data-download]")?.click());
+document.addEventListener("htmx:afterSwap", fitTables);
+window.addEventListener("resize", fitTables);
+fitTables();

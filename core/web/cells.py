@@ -8,7 +8,7 @@ from django.utils.safestring import SafeString, mark_safe
 
 from core.access import Viewer
 from core.collections import COLLECTIONS, href
-from core.values import Badge, Code, Link, as_text
+from core.values import Badge, Code, Link, Mention, as_text
 
 SHORT = 22
 
@@ -36,6 +36,8 @@ class Cells:
         match value:
             case Model() if self.may_open(value):
                 return self.html(Link(str(value), href(value)))
+            case Mention(text, record) if self.may_open(record):
+                return self.html(Link(text, href(record)))
             case Link(inner, address) if self.user is not None:
                 return format_html('<a href="{}">{}</a>', address, self.html(inner))
             case Badge(text, tone):

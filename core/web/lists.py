@@ -1,6 +1,8 @@
 """A collection's list: searched, filtered, sorted, paged and exported."""
 
+from dataclasses import dataclass
 from typing import Any
+from urllib.parse import urlencode
 
 import django_tables2 as tables
 from django.core.paginator import Paginator
@@ -9,50 +11,51 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from core.attributes import Attribute
+from core.blocks import Table
 from core.collections import Collection, Download, href
 from core.downloads import respond_with
 from core.filters import filterset_of, sortable
-from core.values import Link, as_cell, is_number
+from core.values import Link, as_cell
 from core.web.access import guarded
-from core.web.cells import Cells, cells_for
 from formats.exports import to_csv, to_xlsx
 
 PAGE_SIZE = 50
 
 
-class _Column(tables.Column):
-    def __init__(self, attribute: Attribute, collection: Collection, cells: Cells, order_by: list[str]) -> None:
-        title = attribute.title(collection.model)
-        super().__init__(title, accessor="pk", empty_values=(), orderable=bool(order_by), order_by=order_by or None)
-        self.attribute, self.cells, self.numeric = attribute, cells, False
+@dataclass(frozen=True)
+class _Sorter:
+    """A column's title, as a link that sorts by it."""
 
-    def __deepcopy__(self, memo: Any) -> "_Column":
-        return self
-
-    def render(self, record: Any) -> Any:
-        value = self.attribute.value(record)
-        self.numeric |= is_number(value)
-        return self.cells.html(value)
+    text: str
+    href: str
+    order: str
 
 
-def _table(request: HttpRequest, collection: Collection, records: Any) -> Any:
-    cells, ordered = cells_for(request), sortable(collection)
-    name = Attribute("record", collection.singular, lambda record: Link(str(record), href(record)))
+def _sorted(request: HttpRequest, collection: Collection, records: Any) -> Any:
+    """The list's columns, and its records in the order that the request asks for."""
+    ordered = sortable(collection)
     keys = [each.name for each in collection.open_attributes[: len(collection.key)] if each.name in ordered]
-    columns = [("record", _Column(name, collection, cells, keys or ["pk"]))] + [
-        (each.key, _Column(each, collection, cells, [each.name] if each.name in ordered else []))
+    columns = [("record", tables.Column(collection.singular, order_by=keys or ["pk"]))] + [
+        (each.key, tables.Column(each.title(collection.model), order_by=each.name, orderable=each.name in ordered))
         for each in collection.shown_columns
     ]
-    table = tables.Table(records, extra_columns=columns)
+    table = tables.Table(records.order_by(*collection.order) if collection.order else records, extra_columns=columns)
     tables.RequestConfig(request, paginate=False).configure(table)
-    table.paginator = Paginator(table.rows, PAGE_SIZE)
-    table.page = table.paginator.get_page(request.GET.get("page"))
     return table
+
+
+def _title(request: HttpRequest, column: Any) -> Any:
+    if not column.orderable:
+        return column.header
+    query = {**request.GET.dict(), "sort": column.order_by_alias.next}
+    query.pop("page", None)
+    order = ("descending" if column.order_by_alias.is_descending else "ascending") if column.is_ordered else ""
+    return _Sorter(column.header, f"?{urlencode(query)}", order)
 
 
 def _export(collection: Collection, records: Any, kind: str) -> Download:
     shown = collection.shown_columns
+    collection.complete(records)
     header = [collection.singular, *(each.title(collection.model) for each in shown)]
     rows = [[str(record), *(as_cell(each.value(record)) for each in shown)] for record in records]
     if kind not in ("csv", "xlsx"):
@@ -66,18 +69,20 @@ def _export(collection: Collection, records: Any, kind: str) -> Download:
 def list_page(request: HttpRequest, collection: Collection) -> HttpResponseBase:
     user = request.user
     filters = filterset_of(collection)(request.GET, collection.records(user), request=request)
-    table = _table(request, collection, filters.qs if filters.is_valid() else filters.queryset.none())
+    table = _sorted(request, collection, filters.qs if filters.is_valid() else filters.queryset.none())
     if kind := request.GET.get("export"):
         return respond_with(_export(collection, table.data.data, kind))
-    rows = [list(row) for row in table.page.object_list]
-    numeric = [column.column.numeric for column in table.columns]
+    page = Paginator(table.data.data, PAGE_SIZE).get_page(request.GET.get("page"))
+    collection.complete(page)
+    rows = [
+        [Link(str(each), href(each)), *(column.value(each) for column in collection.shown_columns)] for each in page
+    ]
     context = {
         "collection": collection,
         "filters": filters.form,
         "filtered": filters.form.has_changed(),
-        "table": table,
-        "head": list(zip(table.columns, numeric, strict=True)),
-        "body": [list(zip(row, numeric, strict=True)) for row in rows],
+        "page": page,
+        "table": Table([_title(request, column) for column in table.columns], rows),
         "create": collection.create if collection.create and collection.create.open_to(user) else None,
         "views": [view for view in collection.list_views if view.listed and view.open_to(user)],
     }

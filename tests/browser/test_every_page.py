@@ -62,4 +62,8 @@ def test_every_link_works_and_no_page_has_a_console_error_or_a_serious_barrier(d
             for violation in Axe().run(windows[role]).response["violations"]:
                 if violation["impact"] in ("serious", "critical"):
                     faults.append((url, violation["id"], violation["nodes"][0]["html"][:200]))
+        windows[role].set_viewport_size({"width": 390, "height": 800})
+        if windows[role].evaluate("fitTables(), document.documentElement.scrollWidth > innerWidth"):
+            faults.append((url, "is wider than a phone"))
+        windows[role].set_viewport_size({"width": 1440, "height": 900})
     assert faults == []
