@@ -1,3 +1,6 @@
+from functools import cached_property
+from typing import Any
+
 from django.db import models
 
 from core.access import ADMIN, AUDITOR
@@ -29,3 +32,8 @@ class AuditEntry(About, Guarded):
 
     def __str__(self) -> str:
         return f"Entry {self.digest[:10]}"
+
+    @cached_property
+    def record(self) -> Any:
+        """The subject, unless it was a draft's part and has been removed."""
+        return self.subject

@@ -129,8 +129,12 @@ class About(models.Model):
         abstract = True
 
     @property
+    def subject_model(self) -> Any:
+        return apps.get_model(self.subject_type)
+
+    @property
     def subject(self) -> Any:
-        return apps.get_model(self.subject_type)._base_manager.filter(pk=self.subject_id).first()
+        return self.subject_model._base_manager.filter(pk=self.subject_id).first()
 
 
 def about(subject: models.Model) -> dict[str, Any]:

@@ -1,13 +1,30 @@
-from django.apps import apps
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
 from django.utils.text import capfirst
 
+from core.access import Viewer
 from core.attributes import Attribute
-from core.collections import Collection
+from core.blocks import Blocks, Table
+from core.collections import Collection, with_names
+from core.history import history_of
 from core.models.audit import AuditEntry
 
 
 def kind_of_record(entry: AuditEntry) -> str:
-    return capfirst(str(apps.get_model(entry.subject_type)._meta.verbose_name))
+    return capfirst(str(entry.subject_model._meta.verbose_name))
+
+
+def load_records(entries: Sequence[AuditEntry]) -> None:
+    """One query for each kind of record, instead of one for each entry."""
+    kinds: dict[Any, list[AuditEntry]] = defaultdict(list)
+    for entry in entries:
+        kinds[entry.subject_model].append(entry)
+    for model, alike in kinds.items():
+        found = with_names(model._base_manager.all()).in_bulk({entry.subject_id for entry in alike})
+        for entry in alike:
+            entry.record = found.get(entry.subject_id)
 
 
 AUDIT = Collection(
@@ -15,8 +32,22 @@ AUDIT = Collection(
     "audit",
     menu="Administration",
     about="Every action, in one append-only chain. Entries about sealed records appear once the seal is lifted.",
-    columns=["at", "actor", "action", Attribute("kind_of_record", get=kind_of_record)],
-    fields=[Attribute("subject", "Record", costly=True), "subject_version", "reason", "digest"],
+    columns=[
+        "at",
+        Attribute("actor", get=lambda entry: entry.actor or "The system"),
+        "action",
+        Attribute("record", "Record", costly=True, called="subject"),
+        Attribute("subject_kind", "Kind of record", kind_of_record),
+    ],
+    fields=[Attribute("subject_version", "Version of the record"), "reason", "digest"],
     search=["actor", "action", "reason"],
     filters=["at"],
+    complete=load_records,
 )
+
+
+@AUDIT.panel("What changed")
+def changes(entry: AuditEntry, user: Viewer) -> Blocks:
+    steps = [step for step in history_of(entry.record) if step.position == entry.position] if entry.record else []
+    if rows := [[change.label, change.old, change.new] for step in steps for change in step.changes]:
+        yield Table(["Field", "Before", "After"], rows)

@@ -1,38 +1,70 @@
+from django.db.models import Case, When
 from django.utils import timezone
 
-from core.access import ERCOT
+from core.access import ERCOT, Viewer
 from core.actions import Action
 from core.attributes import Attribute
-from core.blocks import Blocks, Table
-from core.collections import Ask, Collection
+from core.blocks import Blocks, Buttons, Table, Text
+from core.collections import COLLECTIONS, Ask, Collection, href
 from core.deadlines import move_deadline, waive_deadline
 from core.forms.dates import HolidayForm, MoveDeadlineForm
 from core.models.deadlines import Deadline
 from core.models.holidays import Holiday, business_days
 from core.services.holidays import add_holiday, edit_holiday
-from core.values import Badge
+from core.services.reminders import WEEK
+from core.values import Badge, Link, Mention
 from protocols.calendar import DAY, SATURDAY, day_of, days, usual_holidays
 
 
 def timeliness(deadline: Deadline) -> Badge | None:
-    return Badge("Overdue", "bad") if deadline.overdue else Badge("Late", "waiting") if deadline.late else None
+    """How long an open deadline has left, and whether a met one was late."""
+    if deadline.status != "open":
+        return Badge("Met late", "waiting") if deadline.late else None
+    left = (day_of(deadline.due_at) - day_of(timezone.now())).days
+    if deadline.overdue:
+        return Badge(f"{-left} day{'' if left == -1 else 's'} overdue" if left else "Overdue", "bad")
+    words = {0: "Today", 1: "Tomorrow"}.get(left, f"In {left} days")
+    return Badge(words, "waiting" if left <= WEEK.days else "neutral")
 
 
-OWED_BY = Attribute("party", "Owed by", lambda deadline: deadline.party or "ERCOT")
+def subject_of(deadline: Deadline) -> Mention:
+    return Mention(deadline.subject_name, deadline.subject_model(pk=deadline.subject_id))
+
 
 DEADLINES = Collection(
     Deadline,
     "deadlines",
     menu="Work",
-    about="Dated obligations under the Protocols. Each is raised by one step and met by another.",
+    about="Dated obligations under the Protocols. Open ones come first, the soonest on top.",
     empty="No deadlines. They appear as filings and agreements move along.",
     key=["title"],
-    columns=["subject_name", OWED_BY, "due_at", "section", Attribute("timeliness", get=timeliness)],
-    fields=[Attribute("subject", "Record", costly=True), "met_at", Attribute("rule", "Rule code")],
+    columns=[
+        Attribute("subject_name", get=subject_of),
+        Attribute("party", "Owed by", lambda deadline: deadline.party or "ERCOT"),
+        "due_at",
+        Attribute("timeliness", "When", timeliness),
+        "section",
+    ],
+    fields=["met_at"],
+    data=[Attribute("subject", "Record", costly=True), "rule", "key", "overdue", "late"],
     search=["title", "subject_name", "section"],
-    filters=["party", "due_at"],
+    filters=[Attribute("party", "Owed by"), "due_at"],
+    order=[Case(When(status="open", then="due_at")).asc(nulls_last=True), "-due_at", "id"],
     actions=[Action(move_deadline, MoveDeadlineForm), Action(waive_deadline)],
 )
+
+
+@DEADLINES.panel("How to meet it", order=-1)
+def how_to_meet(deadline: Deadline, user: Viewer) -> Blocks:
+    collection = COLLECTIONS.get(deadline.subject_model)
+    if deadline.status != "open" or not collection:
+        return
+    if record := collection.records(user).filter(pk=deadline.subject_id).first():
+        yield Text(f"This closes by itself once the step is taken. The work on {record} starts from its page.")
+        steps = [each for each in collection.actions if each.transition.waits and each.open_to(user, record)]
+        links = [Link(each.title, href(record, f"{each.name}/")) for each in steps]
+        yield Buttons([Link(f"Open {record}", href(record)), *links])
+
 
 HOLIDAYS = Collection(
     Holiday,

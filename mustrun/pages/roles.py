@@ -1,6 +1,7 @@
 """The parts of the home page that only one role gets, and the checklist of a new installation."""
 
 from datetime import timedelta
+from itertools import groupby, islice
 
 from django.db.models import Count, F, Q
 from django.utils import timezone
@@ -14,7 +15,7 @@ from core.models.audit import AuditEntry
 from core.models.deadlines import Deadline
 from core.models.participants import Participant
 from core.models.users import User
-from core.pages.audit import kind_of_record
+from core.pages.audit import load_records
 from core.values import Badge, Link, Money, who_pays
 from market.models.resources import Resource, Site
 from market.models.uploads import Upload
@@ -83,16 +84,15 @@ def to_review(user: Viewer) -> Blocks:
     if counts["overdue"]:
         yield Heading("Overdue")
         shown = list(deadlines.filter(overdue).select_related("party")[:MOST_DEADLINES])
-        yield deadline_table(shown, user, parties=True)
+        yield deadline_table(shown, parties=True)
     yield Heading("Latest actions for which someone gave a reason")
-    entries = AuditEntry.objects.visible_to(user).exclude(Q(reason="") | Q(actor="") | Q(action="Raised"))[
-        :MOST_DEADLINES
-    ]
-    rows = [
-        [each.at, each.actor, Link(each.action, href(each)), kind_of_record(each), each.reason[:200]]
-        for each in entries
-    ]
-    yield Table(["Time", "User", "Action", "Kind of record", "Reason"], rows, empty="None yet.")
+    entries = AuditEntry.objects.visible_to(user).exclude(Q(reason="") | Q(actor="") | Q(action="Raised"))
+    # One step can save many records with the same reason. Its own record is saved last, so that one stands for it.
+    steps = groupby(entries.order_by("-at", "-position").iterator(), lambda each: (each.at, each.actor, each.reason))
+    latest = [next(alike) for _, alike in islice(steps, MOST_DEADLINES)]
+    load_records(latest)
+    rows = [[Link(each.action, href(each)), each.record, each.at, each.actor, each.reason[:200]] for each in latest]
+    yield Table(["Action", "Record", "Time", "User", "Reason"], rows, empty="None yet.")
     yield Buttons([Link("Audit log", "/audit/"), Link("Settlement runs", "/runs/")])
 
 

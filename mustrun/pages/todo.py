@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from django.apps import apps
 from django.db.models import Q
 from django.utils import timezone
 
@@ -17,41 +16,22 @@ from core.home import home_section
 from core.models.deadlines import Deadline
 from core.models.jobs import Job
 from core.models.reminders import HAS_DEADLINES
+from core.pages.deadlines import subject_of, timeliness
 from core.services.reminders import WEEK
-from core.values import Badge, Link
+from core.values import Link
 from protocols.calendar import day_end, day_of
 
 MOST_DEADLINES = 10
 MOST_OF_A_KIND = 4
-MOST_ASKED = 40
-"""Where only Python can tell whether a step applies, it is asked about this many records, the latest changed."""
 
 
-def _when(deadline: Deadline) -> Badge:
-    left = (day_of(deadline.due_at) - day_of(timezone.now())).days
-    if deadline.overdue:
-        return Badge(f"{-left} day{'' if left == -1 else 's'} overdue" if left else "Overdue", "bad")
-    return Badge(
-        {0: "Today", 1: "Tomorrow"}.get(left, f"In {left} days"), "waiting" if left <= WEEK.days else "neutral"
-    )
-
-
-def _for(deadline: Deadline, user: Viewer) -> Any:
-    """A link to the deadline's record, without loading it."""
-    model: Any = apps.get_model(deadline.subject_type)
-    if model not in COLLECTIONS:
-        return deadline.subject_name
-    record = model(pk=deadline.subject_id)
-    return Link(deadline.subject_name, href(record)) if model.readers.allows(user, record) else deadline.subject_name
-
-
-def deadline_table(deadlines: Sequence[Deadline], user: Viewer, *, parties: bool = False) -> Table:
+def deadline_table(deadlines: Sequence[Deadline], *, parties: bool = False) -> Table:
     rows = [
-        [_when(each), each.due_at, Link(each.title, href(each)), _for(each, user), each.section]
+        [Link(each.title, href(each)), timeliness(each), each.due_at, subject_of(each), each.section]
         + ([each.party or "ERCOT"] if parties else [])
         for each in deadlines
     ]
-    return Table(["When", "Due", "Obligation", "For", "Protocols", *(["Owed by"] if parties else [])], rows)
+    return Table(["Obligation", "When", "Due", "For", "Protocols", *(["Owed by"] if parties else [])], rows)
 
 
 @dataclass(frozen=True)
@@ -81,8 +61,7 @@ def waiting_on(user: Viewer, collection: Collection) -> Waiting:
         records = row.who.filter(collection.records(user) if action.when else model.objects.visible_to(user), user)
         records = records.filter(status__in=row.sources) if row.sources else records
         if action.when:
-            latest = records.order_by("-updated_at")[:MOST_ASKED]
-            keys = [(each.updated_at, each.pk) for each in latest if action.when(each)]
+            keys = [(each.updated_at, each.pk) for each in records if action.when(each)]
         else:
             keys = records.values_list("updated_at", "pk")
         for key in keys:
@@ -133,7 +112,7 @@ def work(user: Viewer) -> Blocks:
         # Half the rows are kept for what is coming, so that a backlog cannot hide tomorrow's deadline.
         shown = [*late[: max(MOST_DEADLINES // 2, MOST_DEADLINES - len(coming))], *coming][:MOST_DEADLINES]
         yield Heading("Due")
-        yield deadline_table(shown, user)
+        yield deadline_table(shown)
         if len(mine) > len(shown):
             yield Buttons([Link("All open deadlines", "/deadlines/?status=open")])
     if waiting:
@@ -141,6 +120,6 @@ def work(user: Viewer) -> Blocks:
         yield from _waiting_blocks(waiting, user)
     if theirs:
         yield Heading("Overdue from Market Participants")
-        yield deadline_table(theirs[:MOST_OF_A_KIND], user, parties=True)
+        yield deadline_table(theirs[:MOST_OF_A_KIND], parties=True)
         if len(theirs) > MOST_OF_A_KIND:
             yield Buttons([Link(f"{len(theirs) - MOST_OF_A_KIND} more", "/deadlines/?status=open")])

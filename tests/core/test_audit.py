@@ -23,3 +23,13 @@ def test_a_changed_entry_breaks_the_chain(cast):
 def test_only_admins_and_auditors_read_the_log(api):
     assert api("auditor").get("/api/v1/audit/").data["count"] > 0
     assert api("qse-alder").get("/api/v1/audit/").data["count"] == 0
+
+
+def test_the_log_names_each_record_and_an_entry_shows_what_changed(cast, api, web):
+    alder = cast.companies["QALDER"]
+    api("admin").patch(f"/api/v1/participants/{alder.pk}/", {"duns": "999999999"})
+    auditor = web("auditor")
+    assert f'<a href="/participants/{alder.pk}/">Alder Energy Services</a>' in auditor.get("/audit/?q=edited").text
+    assert b"Alder Energy Services" in auditor.get("/audit/?q=edited&export=csv").getvalue()
+    entry = auditor.get(f"/audit/{AuditEntry.objects.get(action='Edited').pk}/").text
+    assert entry.index("DUNS number") < entry.index("000000100") < entry.index("999999999")

@@ -1,7 +1,9 @@
+import re
 from datetime import date
 
 import pytest
 
+from core.collections import href
 from core.deadlines import RULES, DeadlineRule
 from core.values import as_text
 from protocols.parameters import PARAMETERS
@@ -11,8 +13,8 @@ WEDNESDAY_BEFORE_THANKSGIVING = date(2024, 11, 27)
 
 @pytest.fixture
 def rule():
-    yield DeadlineRule("test.answer", "1.1", "Answer", {date.min: 2, date(2030, 1, 1): 1}, "Business Days")
-    del RULES["test.answer"], PARAMETERS["test.answer"]
+    yield DeadlineRule("test-answer", "1.1", "Answer", {date.min: 2, date(2030, 1, 1): 1}, "Business Days")
+    del RULES["test-answer"], PARAMETERS["test-answer"]
 
 
 def test_business_days_skip_holidays_and_follow_an_admins_change(rule, api):
@@ -45,3 +47,16 @@ def test_only_staff_move_or_waive_and_only_with_a_reason(rule, cast, api):
     assert moved.data["due_at"] == "2031-01-02T17:00:00-06:00"
     assert api("staff").post(f"{url}waive/", {"reason": "Waived by the PUCT"}).data["status"] == "waived"
     assert api("auditor").get("/api/v1/audit/?q=waived").data["results"][0]["reason"] == "Waived by the PUCT"
+
+
+def test_the_list_opens_with_what_is_due_soonest_and_a_deadline_leads_to_its_record(rule, cast, web):
+    alder = cast.companies["QALDER"]
+    for key, days in [("oldest", 90), ("later", 0), ("sooner", 10), ("recent", 30)]:
+        raised = rule.start(alder, cast.act("staff", cast.ago(days)), party=alder, key=key)
+    for key in ("oldest", "recent"):
+        rule.meet(alder, cast.act("staff"), key)
+    client = web("qse-alder")
+    assert re.findall(r"Answer \((\w+)\)", client.get("/deadlines/").text) == ["sooner", "later", "recent", "oldest"]
+    button = f'href="/participants/{alder.pk}/">Open Alder Energy Services'
+    assert button in client.get(href(rule.on(alder, "later").get())).text
+    assert button not in client.get(href(raised)).text
