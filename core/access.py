@@ -91,11 +91,18 @@ RESOURCE_ENTITY = _kind("a Resource Entity", "resource_entity")
 TDSP = _kind("a TDSP", "tdsp")
 
 
+_KINDS = {"qse": QSE, "owner": RESOURCE_ENTITY, "tdsp": TDSP}
+
+
 def party(path: str, label: str = "") -> Who:
-    """The users of the participant that `path` leads to, such as "qse" or "agreement__owner"."""
+    """The users of the participant that `path` leads to, such as "qse" or "agreement__owner".
+
+    A field's name says which kind of participant it holds, so other kinds are not offered pages that must stay empty.
+    """
     last = path.rpartition("__")[2]
+    kind = _KINDS.get(last, PARTICIPANT)
     name = label or f"its {last.upper() if last in ('qse', 'tdsp') else last.replace('_', ' ')}"
-    return Who(name, lambda user: Q(**{path: user.participant_id}) if role_of(user) == "participant" else False)
+    return Who(name, lambda user: Q(**{path: user.participant_id}) if kind.could(user) else False)
 
 
 def person(path: str, label: str) -> Who:

@@ -88,7 +88,7 @@ def test_a_backlog_hides_nothing_and_costs_no_more_queries(cast, owe, web):
     owe(None, 1)
     assert queries_after(range(1, 13)) == queries_after(range(13, 51))
     due, waiting = blocks(cast.users["admin"], "Your work", Table)
-    assert due.rows[-1][0].text == "Tomorrow"
+    assert due.rows[-1][1].text == "Tomorrow"
     assert waiting.rows[0][0].title == "Draft 50"
     assert blocks(cast.users["admin"], "Your work", Buttons)[-1].links[0].value == "Market Notices: 46 more"
 
@@ -138,3 +138,12 @@ def test_an_approved_budget_counts_with_its_incentive_and_without_fuel(cast, agr
     monkeypatch.setattr(contract_sections, "AFTERWARDS", cast.today - DAY)
     (table,) = blocks(cast.users["owner"], "Cost to date against budget", Table)
     assert table.rows[0][1:3] == [Money(20_000_000 * 110 // 100 + 2_000_000), Money(0)]
+
+
+def test_the_menu_leaves_out_what_a_kind_of_participant_can_never_have(web):
+    def listed(name):
+        page = web(name).get("/").text
+        return [slug for slug in ("statements", "offers", "budgets", "sites") if f'href="/{slug}/"' in page]
+
+    assert listed("qse-alder") == ["statements", "offers", "budgets", "sites"]
+    assert (listed("owner"), listed("tdsp")) == (["budgets"], ["sites"])
