@@ -17,6 +17,7 @@ _AWAY = (
     s3.ConnectionError,
     s3.HTTPClientError,
 )
+_NO_ROUTE = (errno.EHOSTUNREACH, errno.ENETUNREACH, errno.ENETDOWN)
 
 
 def is_outage(error: BaseException | None) -> bool:
@@ -25,7 +26,7 @@ def is_outage(error: BaseException | None) -> bool:
         return 400 <= error.smtp_code < 500
     if isinstance(error, s3.ClientError):
         return error.response.get("ResponseMetadata", {}).get("HTTPStatusCode", 0) >= 500
-    return isinstance(error, _AWAY)
+    return isinstance(error, _AWAY) or (isinstance(error, OSError) and error.errno in _NO_ROUTE)
 
 
 def is_full_disk(error: BaseException | None) -> bool:

@@ -79,13 +79,14 @@ def invite_user(user: User, act: Act) -> None:
     send_invitation.enqueue(user)
 
 
-@job("invite", "Send an invitation", queue="documents")
+@job("invite", "Send a password link", queue="documents")
 def send_invitation(attempt: Attempt) -> None:
     """The link is made here, so that it is never stored."""
     user = attempt.subject
     key = {"uidb36": user_pk_to_url_str(user), "key": default_token_generator.make_token(user)}
     link = settings.SITE_URL + reverse("account_reset_password_from_key", kwargs=key)
     text = f"Your Mustrun username is {user.username}. Choose your password within three days:\n\n{link}"
+    text += "\n\nIf you did not expect this, ignore it: your password stays as it is."
     send_mail("Your Mustrun account", text, None, [user.email])
 
 
