@@ -10,7 +10,8 @@ import polars as pl
 from formats.frames import concat, conform, from_rows
 from market.data import Layers, uploaded
 from mra.models.agreements import Mra, MraMonth, in_term_between
-from mra.models.events import COMPLETED, Event, Exclusion, MraResult
+from mra.models.events import COMPLETED, Event, MraResult
+from mra.models.exclusions import Exclusion
 from mra.models.substitutions import approved_between
 from protocols import case
 from protocols import mra_formulas as f
@@ -39,7 +40,10 @@ def mra_tables(month: date, mras: Sequence[Mra]) -> dict[str, pl.DataFrame]:
         return [row | {"mra": names[row["mra_id"]]} for row in found]
 
     events = rows(Event, "instructed_at", recalled_at__gt=start, instructed_at__lt=end, **SETTLED)
-    exclusions = rows(Exclusion, "start", end__gt=start, start__lt=end, status="approved")
+    exclusions = [
+        row | {"start": row["starts_at"], "end": row["ends_at"]}
+        for row in rows(Exclusion, "starts_at", ends_at__gt=start, starts_at__lt=end, status="approved")
+    ]
     batteries = [{"mra": mra.resource.code, "storage_mwh": mra.storage_mwh} for mra in mras if mra.storage_mwh]
     charged = pl.col("mra").is_in([row["mra"] for row in batteries])
     return {

@@ -12,14 +12,14 @@ SITES_NAMED = 5
 
 
 def _check(code: str, letter: str, title: str) -> Check:
-    return Check(f"colocation.{code}", f"3.14.4.6.5.1(1)({letter})", title)
+    return Check(f"colocation-{code}", f"3.14.4.6.5.1(1)({letter})", title)
 
 
 AGGREGATIONS = _check("aggregations", "a", "Each site of a Demand Response aggregation is with a generation site")
-SINGLE_SITES = _check("single_sites", "b", "A single Demand Response site is with the single generation site")
-ONE_OF_MANY = _check("one_of_many", "c", "A single Demand Response site is with a site of the generation aggregation")
-SAME_HOURS = _check("same_hours", "d", "Both have the same Contracted Hours")
-NOT_SENSITIVE = _check("not_weather_sensitive", "e", "The Demand Response MRA is not Weather-Sensitive")
+SINGLE_SITES = _check("single-sites", "b", "A single Demand Response site is with the single generation site")
+ONE_OF_MANY = _check("one-of-many", "c", "A single Demand Response site is with a site of the generation aggregation")
+SAME_HOURS = _check("same-hours", "d", "Both have the same Contracted Hours")
+NOT_SENSITIVE = _check("not-weather-sensitive", "e", "The Demand Response MRA is not Weather-Sensitive")
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,10 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
-from core.forms.base import Form, RecordForm
+from core.forms.base import Form
 from core.forms.fields import DateField, DecimalField, RecordField, RowsField, RowsInput
-from market.models.resources import Resource
 from mra.forms.events import binding_mras
 from mra.models.agreements import Mra
-from mra.models.plans import ResourceStatus
-from mra.models.substitutions import Substitution
 from mra.services.plans import DAYS_AHEAD, Plan, Sheet, open_sheets, plan_of
 from protocols.calendar import DAY, Hour, day_of, days
 from protocols.exact import plain
@@ -106,29 +103,3 @@ class PlanForm(Form):
         grid.now, chosen = timezone.now(), str(self.data.get("mra") or self.initial.get("mra") or "")
         only = {"pk": int(chosen)} if re.fullmatch(r"[0-9]{1,18}", chosen) else {}
         grid.sheets = open_sheets(self.user, day_of(grid.now), day_of(grid.now) + DAYS_AHEAD * DAY, **only)
-
-
-def _flag(label: str) -> forms.Field:
-    choices = [("unknown", "Leave as it is"), ("true", "Yes"), ("false", "No")]
-    widget = forms.NullBooleanSelect()
-    widget.choices = choices
-    return forms.NullBooleanField(label=label, required=False, widget=widget)
-
-
-class StatusForm(RecordForm):
-    telemetry_available = _flag("Available by telemetry")
-    followed = _flag("Followed the instruction")
-
-    class Meta(RecordForm.Meta):
-        model = ResourceStatus
-        fields = ["mra", "start", "end", "telemetry_available", "followed", "resource", "description"]
-        labels = {"resource": "Substitute Resource"}
-        help_texts = {"resource": "Only if this is about a substitute.", "end": "Every hour that is touched is marked."}
-
-    def prepare(self) -> None:
-        self.narrow("mra", binding_mras().filter(resource__kind="generation_resource"))
-        self.narrow(
-            "resource",
-            Resource.objects.filter(pk__in=Substitution.objects.filter(status="approved").values("resource")),
-        )
-        self.fields["resource"].required = False

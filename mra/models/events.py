@@ -125,45 +125,6 @@ class Event(Record):
         return [hour for hour in self.figures.get("hours", ()) if hour["short"]]
 
 
-class Exclusion(Record):
-    """Time left out of availability because of an event on the TDSP's side of the meter (3.14.4.6.4(6)(c))."""
-
-    workflow = Workflow(
-        {
-            "requested": State("Requested", "waiting", "Staff check the TDSP's document. Until then the time counts."),
-            "approved": State("Approved", "good", "New runs and reports leave these intervals out of availability."),
-            "refused": State("Refused", "bad", aside=True),
-            "withdrawn": State("Withdrawn", aside=True),
-        },
-        Transition("approve", ["requested"], "approved", STAFF, "Approve", "Approved", waits=True),
-        Transition("refuse", ["requested"], "refused", STAFF, "Refuse", "Refused", needs_reason=True),
-        Transition("withdraw", ["requested"], "withdrawn", ITS_QSE, "Withdraw", "Withdrawn"),
-        Transition("revoke", ["approved"], "refused", STAFF, "Revoke", "Approval revoked", needs_reason=True),
-    )
-
-    mra = models.ForeignKey(Mra, models.PROTECT, verbose_name="MRA", related_name="exclusions")
-    start = models.DateTimeField()
-    end = models.DateTimeField()
-    description = models.TextField("what happened", blank=True, max_length=4000)
-    imported = models.BooleanField(default=False, editable=False)
-    status = status_field(workflow)
-
-    readers = as_parent("mra", "mra.Mra")
-
-    class Meta:
-        verbose_name = "TDSP-side exclusion"
-        ordering = ["-start", "-id"]
-
-    def __str__(self) -> str:
-        return f"{self.mra}, {as_text(self.start)}"
-
-    def save(self, *args: Any, **options: Any) -> None:
-        """A case holds only approved exclusions, so an imported one is approved."""
-        if self._state.adding and self.imported:
-            self.status = "approved"
-        super().save(*args, **options)
-
-
 class MraResult(Record):
     """A month's result that settlement does not work out itself: a test before the term, or a tested capacity."""
 

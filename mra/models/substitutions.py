@@ -23,13 +23,14 @@ class Substitution(Record):
             "requested": State("Requested", "waiting", "The substitute has passed the checks. Staff decide."),
             "approved": State("Approved", "good", "On these days the MRA is measured together with its substitute."),
             "refused": State("Refused", "bad", aside=True),
+            "revoked": State("Revoked", "bad", "It no longer counts in new runs and reports.", aside=True),
             "withdrawn": State("Withdrawn", aside=True),
         },
         Transition("approve", ["requested"], "approved", STAFF, "Approve", "Approved", waits=True),
         Transition("refuse", ["requested"], "refused", STAFF, "Refuse", "Refused", needs_reason=True),
         Transition("withdraw", ["requested"], "withdrawn", ITS_QSE, "Withdraw", "Withdrawn"),
         Transition("shorten", ["approved"], SAME, STAFF, "End early", "Ended early", needs_reason=True),
-        Transition("revoke", ["approved"], "refused", STAFF, "Revoke", "Approval revoked", needs_reason=True),
+        Transition("revoke", ["approved"], "revoked", STAFF, "Revoke", "Approval revoked", needs_reason=True),
     )
 
     mra = models.ForeignKey(Mra, models.PROTECT, verbose_name="MRA", related_name="substitutions")
@@ -49,7 +50,7 @@ class Substitution(Record):
         ordering = ["-first_day", "-id"]
 
     def __str__(self) -> str:
-        return f"{self.mra}, {self.first_day} to {self.last_day}"
+        return f"{self.mra} substitution, {self.first_day} to {self.last_day}"
 
     def sites(self) -> pl.DataFrame:
         """The substitute's `site_list`, with the capacity that each site offers."""

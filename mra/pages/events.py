@@ -10,12 +10,12 @@ from core.blocks import Blocks, Buttons, Figures, Note, Table, Text
 from core.collections import Ask, Collection, Download
 from core.values import Link, as_json, status_of
 from mra.forms.events import CapacityForm, ConfirmForm, EventForm, RecallForm, TimesForm
-from mra.hours import contracted_between
 from mra.models.agreements import Mra
 from mra.models.events import Event
 from mra.pages.agreements import MRAS
 from mra.papers.performance import against_plan, performance, verdict
 from mra.services import events
+from mra.services.hours import contracted_between
 from mra.services.measurements import remeasure_event
 from mra.services.shortfalls import cases_of, open_misconduct_case, unproposed
 from protocols.delivery import LONGEST_TEST
@@ -108,7 +108,7 @@ def delivered(event: Event, user: Viewer) -> Blocks:
     if cases := cases_of(event):
         yield Table(["Misconduct case", "Hours ending", "Status"], [[c, c.hours_ending, status_of(c)] for c in cases])
     if not event.metered and STAFF.could(user):
-        known = {"mra": event.mra_id, "start": as_json(event.instructed_at), "end": as_json(event.recalled_at)}
+        known = {"mra": event.mra_id, "starts_at": as_json(event.instructed_at), "ends_at": as_json(event.recalled_at)}
         yield Buttons([Link("Record whether it followed", f"/resource-statuses/new/?{urlencode(known)}")])
 
 

@@ -10,9 +10,9 @@ from core.charts import Chart, Series
 from core.collections import Ask, Download, href
 from core.values import Code, Link, Month, as_text
 from formats.exports import to_csv
-from mra import meters
-from mra.forms.operations import MonthForm
+from mra.forms.meters import MonthForm
 from mra.pages.agreements import MRAS
+from mra.services import meters
 from mra.services.duties import NOIE_DATA
 from protocols.calendar import DAY, day_of
 from protocols.exact import plain, rounded

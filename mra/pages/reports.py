@@ -4,7 +4,7 @@ from core.blocks import Blocks, Buttons, Table
 from core.collections import Ask, Collection, Download, href
 from core.problems import problem_table
 from core.values import Link
-from mra.forms.operations import ReportForm
+from mra.forms.reports import ReportForm
 from mra.models.agreements import Mra
 from mra.models.events import Event
 from mra.models.reports import Report

@@ -6,12 +6,12 @@ from core.collections import Ask, Collection, Download
 from core.forms.tables import rows_of
 from core.values import Code
 from formats.exports import to_xlsx
-from mra.forms.operations import ShortenForm, SubstitutionForm
-from mra.hours import contracted_between
+from mra.forms.substitutions import ShortenForm, SubstitutionForm
 from mra.models.substitutions import Substitution
 from mra.pages.agreements import SITES_SHOWN
-from mra.pages.plans import OF_AN_MRA
+from mra.pages.requests import OF_AN_MRA
 from mra.services import substitutions
+from mra.services.hours import contracted_between
 from protocols.mra_terms import Sites
 
 COLUMNS = ["site", "capacity_mw", "shift_factor", "loss_factor"]

@@ -12,7 +12,7 @@ from core.documents import paper
 from core.values import Code, Month
 from mra.models.reports import SENT, Report
 from mra.papers.performance import against_plan, performance
-from mra.report_figures import SITE_COLUMNS
+from mra.services.report_figures import SITE_COLUMNS
 from protocols.availability import STATUSES
 
 AREAS_PRINTED = 100

@@ -13,9 +13,9 @@ from core.jobs import Attempt, job
 from core.mail import notify
 from core.models.holidays import business_days
 from core.workflow import creates, transition
-from mra.histories import excluded_days, histories, metered_days, sites_on
 from mra.models.agreements import Mra
 from mra.models.baselines import Backtest
+from mra.services.histories import excluded_days, histories, metered_days, sites_on
 from protocols.baselines import steps
 from protocols.baselines.backtest import backtest, trial_occasions
 from protocols.baselines.history import Period
@@ -24,9 +24,9 @@ from protocols.calendar import DAY
 from protocols.contracted_hours import parse_days, parse_hours_ending
 from protocols.refusals import Check, Problem, Refused
 
-HAS_BASELINE = Check("baseline.demand_response", "3.14.4.6.2", "Only a Demand Response MRA has a baseline")
+HAS_BASELINE = Check("baseline-demand-response", "3.14.4.6.2", "Only a Demand Response MRA has a baseline")
 MOST_ACCURATE = Check(
-    "baseline.most_accurate", "3.14.4.6.5(5)", "The most accurate baseline is used, unless staff say why not"
+    "baseline-most-accurate", "3.14.4.6.5(5)", "The most accurate baseline is used, unless staff say why not"
 )
 
 
@@ -71,7 +71,7 @@ def _fail(record: Backtest, act: Act, refusal: Refused) -> None:
     record.problems = problems.kept(refusal)
 
 
-@job("backtest", "Rank the baseline methods", on_failure=_fail)
+@job("run-backtest", "Rank the baseline methods", on_failure=_fail)
 def run_backtest(attempt: Attempt) -> None:
     record: Backtest = attempt.subject
     mra, last_day = record.mra, record.last_day

@@ -13,10 +13,10 @@ from core.models.base import about
 from core.models.jobs import Job
 from market.kinds import KINDS
 from market.models.uploads import Upload
-from mra.histories import sites_on
 from mra.models.baselines import EventBaseline
 from mra.models.events import COMPLETED, Event
 from mra.services import baselines
+from mra.services.histories import sites_on
 from mra.services.measurements import WATCHED_DAYS
 from protocols.calendar import DAY
 from protocols.case import METER

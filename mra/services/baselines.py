@@ -19,11 +19,11 @@ from formats import frames
 from formats.coverage import coverage
 from market.models.uploads import Upload
 from market.services.uploads import Checked, check, load_table
-from mra.histories import disturbances, excluded_days, histories, metered_days, sites_on
-from mra.hours import instructed
 from mra.models.baselines import EventBaseline, chosen_method
 from mra.models.events import Event
 from mra.services.backtests import MOST_ACCURATE, require_demand_response
+from mra.services.histories import disturbances, excluded_days, histories, metered_days, sites_on
+from mra.services.hours import instructed
 from protocols.baselines.evidence import Occasion
 from protocols.baselines.methods import METHODS, Baselines, compute_baselines, narrowed, reach
 from protocols.calendar import day_of

@@ -16,16 +16,16 @@ from core.models.deadlines import Deadline
 from market.kinds import KINDS
 from market.models.resources import Site
 from market.models.uploads import Upload
-from mra.hours import first_month
-from mra.meters import coverage, site_days
 from mra.models.agreements import Mra, in_term_between
 from mra.models.reports import SENT, Report
-from mra.report_figures import served_by
 from mra.services.event_limits import FIRST_TEST, is_tested
+from mra.services.hours import first_month
+from mra.services.meters import coverage, site_days
+from mra.services.report_figures import served_by
 from mra.services.reports import AVAILABILITY_REPORT, TDSP_REPORT, prepare_report
 from protocols.calendar import DAY, add_months, day_of, month_end
 
-NOIE_DATA = DeadlineRule("mra.noie_meter_data", "3.14.4.6.3(4)", "Have the NOIE send the month's meter data", 35)
+NOIE_DATA = DeadlineRule("mra-noie-meter-data", "3.14.4.6.3(4)", "Have the NOIE send the month's meter data", 35)
 MONTHS_WATCHED = 3
 TDSP_DRAFT_AHEAD = 7 * DAY
 
@@ -81,7 +81,7 @@ def _in_noie_areas(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.filter(pl.col("site").is_in(pl.Series(list(codes), dtype=pl.String).implode()))
 
 
-@job("noie-data", "Check the meter data of NOIE sites")
+@job("check-noie-data", "Check the meter data of NOIE sites")
 def check_noie_data(attempt: Attempt) -> None:
     """The duty is met once every NOIE site has readings on every day. Single gaps count against availability."""
     mra, key = attempt.subject, attempt.job.arguments["month"]

@@ -6,23 +6,25 @@ from datetime import date, datetime, timedelta
 from agreements.models.agreements import BINDING
 from core.deadlines import DeadlineRule
 from core.values import as_text
-from mra.hours import contracted_during, first_month, period
 from mra.models.agreements import Mra
 from mra.models.events import COMPLETED, STANDING, Event
 from mra.models.substitutions import approved_between
+from mra.services.hours import contracted_during, first_month, period
 from protocols.calendar import DAY, day_of
 from protocols.delivery import LONGEST_TEST, TESTS_A_MONTH, WEATHER_TESTS_A_MONTH
 from protocols.exact import plain
 from protocols.refusals import Check, Problem
 
-IN_HOURS = Check("mra.event_in_hours", "3.14.4.4", "An MRA is deployed for its Contracted Hours")
-ONCE_A_DAY = Check("mra.deployed_once_a_day", "3.14.4.1(17)", "Demand Response is deployed at most once a day")
-TESTED_FIRST = Check("mra.tested_first", "3.14.4.7(1)", "An MRA is tested before its first Contracted Month")
-TEST_LIMIT = Check("mra.test_limit", "3.14.4.7(2)", "One unannounced test a month, or two if Weather-Sensitive")
-NOT_AFTER_DEPLOYMENT = Check("mra.no_test_after", "3.14.4.7(3)", "No test follows a deployment in the same month")
-TEST_LENGTH = Check("mra.test_length", "3.14.4.7(5)", "A test's deployment period is one hour at most")
+IN_HOURS = Check("mra-event-in-hours", "3.14.4.4", "An MRA is deployed for its Contracted Hours")
+ONCE_A_DAY = Check("mra-deployed-once-a-day", "3.14.4.1(17)", "Demand Response is deployed at most once a day")
+TESTED_FIRST = Check("mra-tested-first", "3.14.4.7(1)", "An MRA is tested before its first Contracted Month")
+TEST_LIMIT = Check("mra-test-limit", "3.14.4.7(2)", "One unannounced test a month, or two if Weather-Sensitive")
+NOT_AFTER_DEPLOYMENT = Check(
+    "mra-no-test-after-deployment", "3.14.4.7(3)", "No test follows a deployment in the same month"
+)
+TEST_LENGTH = Check("mra-test-length", "3.14.4.7(5)", "A test's deployment period is one hour at most")
 
-FIRST_TEST = DeadlineRule("mra.first_test", "3.14.4.7(1)", "Test the MRA before its first Contracted Month", -1)
+FIRST_TEST = DeadlineRule("mra-first-test", "3.14.4.7(1)", "Test the MRA before its first Contracted Month", -1)
 
 
 def operating_day(event: Event) -> date | None:

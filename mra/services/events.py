@@ -16,7 +16,7 @@ from mra.services.measurements import measure_event, store_results
 from mra.services.shortfalls import withdraw_proposals
 from protocols.refusals import Problem, Refused, refuse_if_any
 
-EVENT_REPORT = DeadlineRule("mra.event_report", "3.14.4.6.5(2)", "Issue the event performance report", 45)
+EVENT_REPORT = DeadlineRule("mra-event-report", "3.14.4.6.5(2)", "Issue the event performance report", 45)
 SHARED = ("day", "issued_at", "instructed_at", "recalled_at", "status")
 
 

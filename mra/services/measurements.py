@@ -21,9 +21,9 @@ from market.data import uploaded
 from market.kinds import KINDS
 from market.models.uploads import Upload
 from mra.cases import event_case, plans, with_substitute_generation
-from mra.hours import instructed, period
 from mra.models.agreements import Mra
 from mra.models.events import COMPLETED, Event, MraResult
+from mra.services.hours import instructed, period
 from mra.services.shortfalls import propose_if_clear
 from protocols import case, delivery
 from protocols import mra_formulas as f

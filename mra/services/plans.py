@@ -1,11 +1,8 @@
-"""Availability Plans (3.14.4.1(12)), and ERCOT's own marks on a Generation Resource's hours.
-
-Both are versions of the `mra_hours` data, whether they come from the grid, the API or a file.
-"""
+"""Availability Plans (3.14.4.1(12)): versions of the `mra_hours` data, from the grid, the API or a file."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -26,11 +23,11 @@ from market.kinds import KINDS
 from market.models.resources import Resource
 from market.models.uploads import Upload
 from market.services.uploads import check, load_table
-from mra.hours import contracted_between, contracted_during
 from mra.models.agreements import Mra, in_term_between
-from mra.models.plans import PlanVersion, ResourceStatus
+from mra.models.plans import PlanVersion
 from mra.models.substitutions import approved_between
-from protocols.calendar import DAY, Hour, day_of
+from mra.services.hours import contracted_between
+from protocols.calendar import DAY, Hour
 from protocols.case import MRA_HOURS
 from protocols.exact import plain
 from protocols.inputs import hour_in
@@ -38,10 +35,8 @@ from protocols.refusals import Check, Problem, Refused, refuse_if_any
 
 DAYS_AHEAD = 6
 MOST_NAMED = 10
-PLAN_DUE = DeadlineRule(
-    "mra.plan_due", "3.14.4.1(12)", "Complete the Availability Plan by 06:00 day-ahead", -18, "hours"
-)
-NOT_BEGUN = Check("mra.plan_not_begun", "3.14.4.1(12)", "A QSE changes its plan only for hours that have not begun")
+PLAN_DUE = DeadlineRule("mra-plan", "3.14.4.1(12)", "Complete the Availability Plan by 06:00 day-ahead", -18, "hours")
+NOT_BEGUN = Check("mra-plan-not-begun", "3.14.4.1(12)", "A QSE changes its plan only for hours that have not begun")
 
 Plan = dict[tuple[str, Hour], Decimal]
 
@@ -121,10 +116,10 @@ def submit_plan(
         raise Refused(Problem("Nothing differs from the plan as it stands.", "hours"))
     refuse_if_any(_change_problems(changed, act))
     rows = [hour._asdict() | {"mra": code, "planned_mw": mw} for (code, hour), mw in changed.items()]
-    return PlanVersion.objects.filter(upload=_load(act, rows, "availability-plan")).earliest("id")
+    return PlanVersion.objects.filter(upload=load_hours(act, rows, "availability-plan")).earliest("id")
 
 
-def _load(act: Act, rows: list[dict[str, Any]], name: str) -> Upload:
+def load_hours(act: Act, rows: list[dict[str, Any]], name: str) -> Upload:
     sender = act.user.participant if act.user else None
     return load_table(
         act, MRA_HOURS, check(MRA_HOURS, [from_rows(MRA_HOURS, rows)]), f"{name}.parquet", participant=sender
@@ -194,36 +189,3 @@ def watch_plans(act: Act) -> None:
     for sheet in sheets:
         for day in sorted({hour.date for hour in sheet.gaps(plan)}):
             PLAN_DUE.start(sheet.mra, act, day, party=sheet.mra.agreement.qse_on(day), key=day.isoformat())
-
-
-@creates(STAFF | SYSTEM)
-def record_status(
-    act: Act,
-    *,
-    mra: Mra,
-    start: datetime,
-    end: datetime,
-    resource: Resource | None = None,
-    telemetry_available: bool | None = None,
-    followed: bool | None = None,
-    description: str = "",
-) -> ResourceStatus:
-    """Mark every Contracted Hour that the period touches. A flag that is None stays as it was."""
-    resource = resource or mra.resource
-    flags = {"telemetry_available": telemetry_available, "followed": followed}
-    if mra.kind != Resource.Kind.GENERATION_RESOURCE:
-        raise Refused(Problem(f"{mra} is measured by its meters. This is for a Generation Resource.", "mra"))
-    if telemetry_available is None and followed is None:
-        raise Refused(Problem("Say whether it was available, whether it followed, or both.", "telemetry_available"))
-    if not start < end <= act.at:
-        raise Refused(Problem("The end must be after the start, and not in the future.", "end"))
-    sheets = [each for each in open_sheets(None, day_of(start), day_of(end), pk=mra.pk) if each.resource == resource]
-    hours = sorted(set(contracted_during(mra, start, end)) & {hour for sheet in sheets for hour in sheet.hours})
-    if not hours:
-        raise Refused(Problem(f"{resource} serves no Contracted Hour of {mra} in this period.", "start"))
-    plan = plan_of(sheets)
-    rows = [h._asdict() | {"mra": resource.code, "planned_mw": plan.get((resource.code, h), 0)} | flags for h in hours]
-    _load(act, rows, "resource-status")
-    status = ResourceStatus(mra=mra, resource=resource, start=start, end=end, description=description, **flags)
-    status.hours = len(hours)
-    return save(status, act, "Recorded")

@@ -15,18 +15,18 @@ from core.models.files import StoredFile
 from core.models.participants import Participant
 from core.values import as_json
 from core.workflow import creates, transition
-from mra import report_figures
 from mra.cases import contracted
 from mra.models.agreements import Mra
 from mra.models.events import COMPLETED, Event
 from mra.models.reports import UNSENT, Report
+from mra.services import report_figures
 from mra.services.events import EVENT_REPORT
 from mra.services.measurements import figures_of
 from protocols.calendar import month_end
 from protocols.refusals import Problem, Refused
 
-AVAILABILITY_REPORT = DeadlineRule("mra.availability_report", "3.14.4.6.4(2)", "Issue the availability report", 45)
-TDSP_REPORT = DeadlineRule("mra.tdsp_report", "3.14.4.9(1)", "Issue the TDSP's MRA report", -24, "hours")
+AVAILABILITY_REPORT = DeadlineRule("mra-availability-report", "3.14.4.6.4(2)", "Issue the availability report", 45)
+TDSP_REPORT = DeadlineRule("mra-tdsp-report", "3.14.4.9(1)", "Issue the TDSP's MRA report", -24, "hours")
 
 
 @creates(STAFF | SYSTEM)
@@ -108,7 +108,7 @@ def _event_facts(event: Event) -> dict[str, Any]:
     }
 
 
-@job("report", "Prepare an MRA report", on_failure=_give_up)
+@job("prepare-mra-report", "Prepare an MRA report", on_failure=_give_up)
 def work_out_report(attempt: Attempt) -> None:
     """As a final run would measure it: a missing reading counts against the MRA."""
     report: Report = attempt.subject

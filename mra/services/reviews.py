@@ -18,13 +18,13 @@ from core.models.files import StoredFile
 from core.values import as_text
 from core.workflow import creates, transition
 from market.models.resources import Site
-from mra.histories import histories, metered_days
 from mra.models.agreements import in_term_between
 from mra.models.events import STANDING, Event
 from mra.models.reviews import ReviewFindings, SiteReview
 from mra.models.rfps import Rfp
 from mra.services.backtests import past_year, rank_methods
 from mra.services.eligibility import ESI_ID
+from mra.services.histories import histories, metered_days
 from protocols.baselines import steps
 from protocols.baselines.history import Period
 from protocols.baselines.reference_load import reference_load
@@ -32,7 +32,7 @@ from protocols.calendar import DAY, day_of
 from protocols.contracted_hours import parse_days, parse_hours_ending
 from protocols.refusals import Check, Problem, Refused
 
-TIMELY = Check("mra.review_timely", "3.14.4.2(2)", "A preliminary review is requested by the RFP's deadline")
+TIMELY = Check("mra-review-timely", "3.14.4.2(2)", "A preliminary review is requested by the RFP's deadline")
 MOST_SITES = 50_000
 LONGEST_ID = 64
 WITHHELD = "Represented by another QSE, so its data is withheld"

@@ -18,18 +18,18 @@ from core.workflow import creates, transition
 from formats import frames
 from market.models.resources import Resource, Site
 from market.services.resources import register_sites
-from mra.hours import contracted_between
 from mra.models.agreements import Mra
 from mra.models.substitutions import Substitution, approved_between
 from mra.services.agreements import site_problems
 from mra.services.eligibility import USED_ONCE, eligibility_problems, named
+from mra.services.hours import contracted_between
 from mra.services.measurements import remeasure_between
 from mra.services.requests import REQUESTER, require_own, tell_qse
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
 from protocols.site_lists import SITE_LIST
 from protocols.tables import ROW
 
-WHOLE_DAYS = Check("mra.substitution_days", "3.14.4.3(3)", "A substitution covers every Contracted Hour of its days")
+WHOLE_DAYS = Check("mra-substitution-days", "3.14.4.3(3)", "A substitution covers every Contracted Hour of its days")
 
 
 @creates(REQUESTER)

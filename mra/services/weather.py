@@ -27,8 +27,8 @@ from protocols.inputs import hour_in
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
 from protocols.weather import WEATHER
 
-SENSITIVE = Check("mra.waiver_sensitive", w.SECTION, "Only a Weather-Sensitive MRA has squaring waived")
-ENOUGH = Check("mra.waiver_events", w.SECTION, "The normalized peak is modeled on each event and its weather")
+SENSITIVE = Check("mra-waiver-sensitive", w.SECTION, "Only a Weather-Sensitive MRA has squaring waived")
+ENOUGH = Check("mra-waiver-events", w.SECTION, "The normalized peak is modeled on each event and its weather")
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,8 @@ from market.models.resources import Resource
 from market.services.resources import register_sites
 from market.services.uploads import Checked, check, load_table
 from mra.models.agreements import Mra, MraAgreement, MraMonth, in_term_between
-from mra.models.events import Event, Exclusion, MraResult
+from mra.models.events import Event, MraResult
+from mra.models.exclusions import Exclusion
 from protocols.calendar import day_start, month_end
 from protocols.case import CASE_TABLES, Case
 from protocols.engine import resources_of
@@ -121,9 +122,9 @@ class _Importer:
         storage = next(iter(self.rows("mra_batteries", name)), {})
         mra = self.add(Mra, "mras", storage | row, agreement=agreement, resource=resource, **listed)
         register_sites(self.act, agreement.qse, sites["site"])
-        self.children(
-            name, {"mra": mra}, mra_months=MraMonth, mra_results=MraResult, events=Event, exclusions=Exclusion
-        )
+        self.children(name, {"mra": mra}, mra_months=MraMonth, mra_results=MraResult, events=Event)
+        for each in self.rows("exclusions", name):
+            self.add(Exclusion, "exclusions", each, mra=mra, starts_at=each["start"], ends_at=each["end"])
         return mra
 
     def unit(self, row: Row) -> RmrUnit:

@@ -10,7 +10,7 @@ from mra.models.baselines import EventBaseline, chosen_method
 from mra.services.backtests import choose_method, start_backtest
 from mra.services.baseline_corrections import check_after_withdrawals
 from mra.services.baselines import request_baselines
-from mra.services.requests import approve_outage, request_outage
+from mra.services.outages import approve_outage, request_outage
 from protocols import case
 from protocols.refusals import Refused
 from tests import contracts
@@ -108,7 +108,7 @@ def test_baselines_follow_corrected_and_withdrawn_meter_data(cast, event):
 def test_the_days_of_an_approved_outage_are_no_like_days(cast, mra, event):
     first, last = date(2024, 8, 16), date(2024, 8, 19)
     load_intervals(cast, lambda hour: 10 if hour.hour_ending > 14 else None, first, last)
-    period = {"start": at("14:00", first), "end": at("00:00", DAY), "description": "Repairs"}
+    period = {"starts_at": at("14:00", first), "ends_at": at("00:00", DAY), "description": "Repairs"}
     approve_outage(request_outage(cast.act("qse-alder", date(2024, 8, 1)), mra=mra, **period), cast.act("staff"))
     assert computed(cast, event).summary["excluded"] == [f"2024-08-{day}" for day in range(14, 20)]
     assert counting() == {3000}

@@ -16,7 +16,7 @@ from mra.models.events import Event
 from mra.services import events
 from mra.services.event_limits import FIRST_TEST
 from mra.services.measurements import remeasure_stale
-from mra.services.plans import record_status
+from mra.services.statuses import record_status
 from protocols import case
 from protocols.measurement import performance_factor
 from protocols.refusals import Refused
@@ -196,11 +196,11 @@ def test_a_generation_resource_is_tested_for_capacity_and_marked_by_staff(cast, 
     assert [row["hour_ending"] for row in made.short_hours] == [17, 18]
     assert not Misconduct.objects.exists()
     record_status(
-        cast.act("staff"), mra=unit, start=at("16:00"), end=at("18:00"), telemetry_available=True, followed=True
+        cast.act("staff"), mra=unit, starts_at=at("16:00"), ends_at=at("18:00"), telemetry_available=True, followed=True
     )
-    marked = {"mra": unit.pk, "start": "2024-08-20T17:10", "end": "2024-08-20T17:40", "followed": False}
+    marked = {"mra": unit.pk, "starts_at": "2024-08-20T17:10", "ends_at": "2024-08-20T17:40", "followed": False}
     assert api("qse-alder").post("/api/v1/resource-statuses/", marked).status_code == 403
-    assert staff.post("/api/v1/resource-statuses/", marked).data["hours"] == 1
+    assert staff.post("/api/v1/resource-statuses/", marked).data["hour_count"] == 1
     drain()
     hours = mra_case(unit, AUGUST).tables["mra_hours"].select("planned_mw", "telemetry_available", "followed")
     assert hours.rows()[15:18] == [(10, None, None), (10, True, True), (10, True, False)]

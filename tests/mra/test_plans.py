@@ -10,7 +10,7 @@ from core.jobs import drain
 from market.services.uploads import load_upload, upload_file
 from mra.cases import mra_case, plans
 from mra.models.plans import PlanVersion
-from mra.services import requests
+from mra.services import outages
 from mra.services.plans import PLAN_DUE, submit_plan, watch_plans
 from protocols.calendar import DAY as ONE_DAY
 from protocols.measurement import monthly_availability
@@ -94,20 +94,20 @@ def test_the_grid_and_the_api_take_the_same_hours(cast, web, api):
 
 
 def test_only_a_forced_outage_needs_no_approval(cast, mra):
-    period = {"mra": mra, "start": at("14:00"), "end": at("18:00"), "description": "Chiller"}
+    period = {"mra": mra, "starts_at": at("14:00"), "ends_at": at("18:00"), "description": "Chiller"}
     with pytest.raises(Refused, match="Ask before"):
-        requests.request_outage(cast.act("qse-alder", at("15:00")), **period)
+        outages.request_outage(cast.act("qse-alder", at("15:00")), **period)
     with pytest.raises(Refused, match="Only the QSE"):
-        requests.request_outage(cast.act("qse-birch", at("09:00")), **period)
-    assert requests.request_outage(cast.act("qse-alder", at("15:00")), forced=True, **period).status == "reported"
-    planned = requests.request_outage(cast.act("qse-alder", at("09:00")), **period)
-    requests.approve_outage(planned, cast.act("staff"))
+        outages.request_outage(cast.act("qse-birch", at("09:00")), **period)
+    assert outages.request_outage(cast.act("qse-alder", at("15:00")), forced=True, **period).status == "reported"
+    planned = outages.request_outage(cast.act("qse-alder", at("09:00")), **period)
+    outages.approve_outage(planned, cast.act("staff"))
     with pytest.raises(Refused, match="longer Outage needs approval"):
-        requests.end_outage(planned, cast.act("qse-alder"), end=timezone.now() + timedelta(hours=1))
+        outages.end_outage(planned, cast.act("qse-alder"), ends_at=timezone.now() + timedelta(hours=1))
 
 
 def test_an_exclusion_needs_the_tdsps_document_and_counts_once_approved(api, mra):
-    alder, asked = api("qse-alder"), {"mra": mra.pk, "start": "2024-08-20T14:10", "end": "2024-08-20T15:00"}
+    alder, asked = api("qse-alder"), {"mra": mra.pk, "starts_at": "2024-08-20T14:10", "ends_at": "2024-08-20T15:00"}
     assert alder.post("/api/v1/exclusions/", asked).status_code == 400
     document = SimpleUploadedFile("letter.txt", b"The feeder tripped.")
     url = alder.post("/api/v1/exclusions/", asked | {"document": document}, format="multipart").data["url"]

@@ -10,9 +10,8 @@ from core.acts import Act
 from core.audit import save_changes
 from core.jobs import drain
 from market.models.resources import Site
-from mra import meters
 from mra.models.reports import Report
-from mra.services import reports
+from mra.services import meters, reports
 from mra.services.duties import NOIE_DATA, raise_monthly_duties
 from mra.services.events import EVENT_REPORT, correct_times
 from protocols import case

@@ -10,12 +10,12 @@ from core.jobs import drain
 from formats.frames import from_rows
 from market.services.resources import add_site
 from market.services.uploads import check, load_table
-from mra.hours import contracted_between
 from mra.models.agreements import Mra
 from mra.models.events import Event
-from mra.services import events, plans, reports, requests, substitutions
+from mra.services import events, exclusions, outages, plans, reports, substitutions
 from mra.services.baselines import request_baselines
 from mra.services.duties import raise_monthly_duties
+from mra.services.hours import contracted_between
 from mra.services.shortfalls import cases_of
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
@@ -137,25 +137,29 @@ def _time_away(demo: Demo, mras: dict[str, Mra]) -> None:
     for name, month in ((ASH, -3), (FIR, -1)):
         day = _day(demo, month, 5)
         period: dict[str, Any] = {
-            "start": _at(day, 13, 40),
-            "end": _at(day, 16, 5),
+            "starts_at": _at(day, 13, 40),
+            "ends_at": _at(day, 16, 5),
             "description": "Feeder 12 tripped in a storm.",
         }
-        asked = requests.request_exclusion(
+        asked = exclusions.request_exclusion(
             demo.act(_desk(name), day + 2 * DAY), mra=mras[name], document=letter, **period
         )
         if name == ASH:
-            requests.approve_exclusion(asked, demo.act("staff", day + 4 * DAY))
+            exclusions.approve_exclusion(asked, demo.act("staff", day + 4 * DAY))
     day, ago = _weekday(demo.today + 2 * DAY), demo.ago(3)
-    work: dict[str, Any] = {"start": _at(day, 7), "end": _at(day, 16), "description": "Oil change on engines 2 and 3."}
-    requests.approve_outage(
-        requests.request_outage(demo.act("qse-birch", ago), mra=mras[FIR], **work), demo.act("staff", ago + DAY)
+    work: dict[str, Any] = {
+        "starts_at": _at(day, 7),
+        "ends_at": _at(day, 16),
+        "description": "Oil change on engines 2 and 3.",
+    }
+    outages.approve_outage(
+        outages.request_outage(demo.act("qse-birch", ago), mra=mras[FIR], **work), demo.act("staff", ago + DAY)
     )
     down = [hour for hour in contracted_between(mras[FIR], day, day) if hour.hour_ending <= 16]
     plans.submit_plan(demo.act("qse-birch"), hours=[hour._asdict() | {"mra": FIR, "planned_mw": 0} for hour in down])
     start = _at(day + 21 * DAY, 6)
-    work = {"start": start, "end": start + timedelta(hours=60), "description": "Borescope inspection."}
-    requests.request_outage(demo.act("qse-alder", ago), mra=mras[PINE], **work)
+    work = {"starts_at": start, "ends_at": start + timedelta(hours=60), "description": "Borescope inspection."}
+    outages.request_outage(demo.act("qse-alder", ago), mra=mras[PINE], **work)
 
 
 def _reports(demo: Demo, mras: dict[str, Mra], recorded: list[Event]) -> None:

@@ -7,10 +7,11 @@ import polars as pl
 
 from market.data import uploaded
 from mra.cases import plans, sites_of
-from mra.hours import contracted_between
 from mra.models.agreements import Mra
-from mra.models.events import STANDING, Event, Exclusion
-from mra.models.plans import MraOutage
+from mra.models.events import STANDING, Event
+from mra.models.exclusions import Exclusion
+from mra.models.outages import MraOutage
+from mra.services.hours import contracted_between
 from protocols import case
 from protocols.baselines.history import History, Period, read_history
 from protocols.calendar import INTERVAL, day_of, days
@@ -54,7 +55,7 @@ def disturbances(mra: Mra, besides: Event | None = None) -> list[tuple[datetime,
         for issued, instructed, recalled in events.values_list("issued_at", "instructed_at", "recalled_at")
     ]
     for model in (Exclusion, MraOutage):
-        found += model.objects.filter(status__in=("approved", "reported"), **same).values_list("start", "end")
+        found += model.objects.filter(status__in=("approved", "reported"), **same).values_list("starts_at", "ends_at")
     return found
 
 
