@@ -1,6 +1,6 @@
 """A named value of a record, as lists, record pages, histories and the API show it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +16,11 @@ from core.values import Money, Month, status_of
 class Attribute:
     """`name` is a field, a property or a path such as "agreement__qse". With `get`, it is only the API's key.
 
-    `called` gives the API another key. A `costly` one takes a query a record, so the API's lists leave it out.
+    The API's key is the last step of `name`, unless `called` gives another. A `costly` one takes a query a record, so
+    the API's lists leave it out. Pages show `blank` in place of no value.
+
+    The API's schema takes the type from the field or the return annotation. `holds` gives it where there is neither,
+    as for a lambda or a JSON field. `parts` makes a relation a list of rows, each with these attributes.
     """
 
     name: str
@@ -24,10 +28,13 @@ class Attribute:
     get: Callable[[Any], Any] | None = None
     called: str = ""
     costly: bool = False
+    blank: str = ""
+    holds: Any = None
+    parts: Sequence["str | Attribute"] = ()
 
     @property
     def key(self) -> str:
-        return self.called or self.name.replace("__", "_")
+        return self.called or self.name.rpartition("__")[2]
 
     def field(self, model: Any) -> Any:
         """The model field behind this, if there is one."""
@@ -55,7 +62,9 @@ class Attribute:
         """Ready to show: money, months, choices and stages are marked as such."""
         if self.name == "status" and not self.get:
             return status_of(record)
-        return self.raw(record) if self.get else shown(self.field(type(record)), self.raw(record))
+        if (value := self.raw(record)) is None:
+            return self.blank or None
+        return value if self.get else shown(self.field(type(record)), value)
 
 
 def shown(field: Any, value: Any) -> Any:

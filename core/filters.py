@@ -20,6 +20,14 @@ class _MonthFilter(django_filters.DateFilter):
     field_class = fields.MonthField
 
 
+class _RecordField(fields.RecordField, django_filters.fields.ModelChoiceField):
+    pass
+
+
+class _RecordFilter(django_filters.ModelChoiceFilter):
+    field_class = _RecordField
+
+
 def _filters(collection: Collection, attribute: Attribute) -> dict[str, Any]:
     name = attribute.name
     field, key = attribute.field(collection.model), attribute.key
@@ -32,7 +40,7 @@ def _filters(collection: Collection, attribute: Attribute) -> dict[str, Any]:
                 **field.get_limit_choices_to()
             )
 
-        return {key: django_filters.ModelChoiceFilter(queryset=choices, empty_label="All", **options)}
+        return {key: _RecordFilter(queryset=choices, empty_label="All", **options)}
     if field.choices:
         return {key: django_filters.ChoiceFilter(choices=field.flatchoices, empty_label="All", **options)}
     if isinstance(field, models.BooleanField):
@@ -60,6 +68,19 @@ def filterset_of(collection: Collection) -> Any:
         declared |= _filters(collection, attribute)
     meta = type("Meta", (), {"model": collection.model, "fields": []})
     return type(f"{collection.model.__name__}Filters", (django_filters.FilterSet,), declared | {"Meta": meta})
+
+
+@cache
+def api_filterset_of(collection: Collection) -> Any:
+    """The list page sorts by its headings, and the API by `ordering`."""
+    keys = {"pk": "id"} | {
+        each.name: each.key for each in collection.open_attributes if each.name in sortable(collection)
+    }
+    choices = [(way + key, way + key) for key in keys.values() for way in ("", "-")]
+    ordering = django_filters.OrderingFilter(
+        fields=keys, choices=choices, label="The key to sort by", help_text="A minus reverses the order."
+    )
+    return type(filterset_of(collection).__name__, (filterset_of(collection),), {"ordering": ordering})
 
 
 def sortable(collection: Collection) -> list[str]:

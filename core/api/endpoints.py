@@ -1,26 +1,27 @@
 """What the API's routes do. They use the same collections, actions and views as the pages."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
-from django_filters.rest_framework import DjangoFilterBackend
-from rest_framework import filters, generics
+from rest_framework import generics
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from core.actions import Action, reading_notes
+from core.actions import Action, reading_notes, require_valid
 from core.acts import Conflict, Forbidden
 from core.api.protocol import read_json
-from core.api.serializers import detail_serializer_of, url_of
+from core.api.serializers import detail_serializer_of, serializer_of, url_of
 from core.collections import COLLECTIONS, Collection, Download, View
 from core.documents import documents_of, rendering_error
 from core.downloads import find_document, find_pdf, respond_with, respond_with_document
+from core.filters import api_filterset_of
 from core.forms.fields import RowsField
 from core.history import history_of
 from core.values import as_json
 from core.views import answer, query_form
-from protocols.refusals import Problem, Refused
+from protocols.refusals import Problem, Refused, refuse_if_any
 
 
 class Endpoint(generics.GenericAPIView):
@@ -29,14 +30,12 @@ class Endpoint(generics.GenericAPIView):
     collection: Collection
     step: Action
     view: View
-    filter_backends = [DjangoFilterBackend, filters.OrderingFilter]
     http_method_names = ["get", "head", "post", "patch"]
 
-    def get_queryset(self) -> Any:
-        return self.collection.records(self.request.user)
-
     def record(self) -> Any:
-        return get_object_or_404(self.get_queryset(), pk=self.kwargs["id"]) if "id" in self.kwargs else None
+        if "id" not in self.kwargs:
+            return None
+        return get_object_or_404(self.collection.records(self.request.user), pk=self.kwargs["id"])
 
     def item(self, record: Any, status: int = 200, **more: Any) -> Response:
         data = detail_serializer_of(COLLECTIONS[type(record)])(record, context={"request": self.request}).data
@@ -44,9 +43,28 @@ class Endpoint(generics.GenericAPIView):
         return Response({**data, **more}, status, headers=headers)
 
 
+def _refuse_unknown(request: Request, known: Iterable[str]) -> None:
+    """A misspelt filter must not pass for one that matched everything. Generic clients send `format`."""
+    names = [*dict.fromkeys(known)]
+    advice = f"The parameters are: {', '.join(names)}." if names else "This takes none."
+    unknown = sorted(request.GET.keys() - {*names, "format"})
+    refuse_if_any(Problem(f"Unknown parameter. {advice}", field=name) for name in unknown)
+
+
+def _listed(results: list[Any]) -> Response:
+    return Response({"count": len(results), "results": results})
+
+
 def list_records(self: Endpoint, request: Request) -> Response:
-    page = self.paginate_queryset(self.filter_queryset(self.get_queryset()))
-    return self.get_paginated_response(self.get_serializer(page, many=True).data)
+    filters = api_filterset_of(self.collection)(request.GET, self.collection.records(request.user), request=request)
+    _refuse_unknown(request, [*filters.filters, "page", "page_size"])
+    require_valid(filters.form)
+    # Without a last key that is unique, a record could fall between two pages.
+    order = [*(filters.qs.query.order_by or self.collection.model._meta.ordering), "-pk"]
+    page = self.paginate_queryset(filters.qs.order_by(*order))
+    return self.get_paginated_response(
+        serializer_of(self.collection)(page, many=True, context={"request": request}).data
+    )
 
 
 def read_record(self: Endpoint, request: Request, id: int) -> Response:
@@ -63,7 +81,7 @@ def _input(request: Request, blank: Any) -> dict[str, Any]:
             data[name] = sent.getlist(name)
         elif isinstance(field, RowsField) and isinstance(sent[name], str):
             try:
-                data[name] = read_json(sent[name])
+                data[name] = read_json(sent[name] or "[]")
             except ValueError:
                 raise Refused(Problem("Give the rows as a JSON list.", field=name)) from None
     return data
@@ -99,14 +117,15 @@ def read_history(self: Endpoint, request: Request, id: int) -> Response:
         raise Forbidden(f"The history of {record} is open only to its parties.")
     steps = [as_json(vars(step) | {"changes": list(map(vars, step.changes))}) for step in history_of(record)]
     for step in steps:
+        step["actor"] = step.pop("user")
         del step["position"]
-    return Response({"count": len(steps), "results": steps})
+    return _listed(steps)
 
 
 def read_figures(self: Endpoint, request: Request, id: int) -> Response:
     record = self.record()
     panels = self.collection.filled_panels(record, request.user, record.inside().allows(request.user, record))
-    return Response({"results": [_blocks(panel.title, blocks) for panel, blocks in panels]})
+    return _listed([_blocks(panel.title, blocks) for panel, blocks in panels])
 
 
 def _blocks(title: str, blocks: Any) -> dict[str, Any]:
@@ -115,7 +134,9 @@ def _blocks(title: str, blocks: Any) -> dict[str, Any]:
 
 def read_view(self: Endpoint, request: Request, id: int | None = None) -> HttpResponseBase:
     record = self.record()
-    result = answer(self.view, request.user, record, query_form(self.view, request.user, record, request.GET))
+    form = query_form(self.view, request.user, record, request.GET)
+    _refuse_unknown(request, [*self.view.form.base_fields, *form.fields] if form else [])
+    result = answer(self.view, request.user, record, form)
     return respond_with(result) if isinstance(result, Download) else Response(_blocks(self.view.title, result))
 
 
@@ -135,7 +156,7 @@ def list_documents(self: Endpoint, request: Request, id: int) -> Response:
         | {"title": each.title, "name": each.name, "sha256": each.file_id}
         for each in documents_of(record, request.user)
     ]
-    return Response({"results": results})
+    return _listed(results)
 
 
 def read_document(self: Endpoint, request: Request, id: int, document_id: int) -> HttpResponseBase:

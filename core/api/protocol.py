@@ -4,14 +4,15 @@ import json
 from decimal import Decimal
 from typing import IO, Any
 
+from django.http import Http404
 from rest_framework import exceptions, negotiation, pagination, parsers
 from rest_framework.response import Response
 
 from core.acts import Stale
 from core.web.access import status_of_refusal
-from protocols.refusals import Refused
+from protocols.refusals import Problem, Refused
 
-MOST_JSON_BYTES = 32 << 20
+NOT_FOUND = "There is no such record or route, or it is not yours to see."
 
 
 def read_json(text: str | bytes) -> Any:
@@ -26,11 +27,8 @@ def read_json(text: str | bytes) -> Any:
 
 class ExactJSONParser(parsers.JSONParser):
     def parse(self, stream: IO[Any], media_type: str | None = None, parser_context: Any = None) -> Any:
-        body = stream.read(MOST_JSON_BYTES + 1)
-        if len(body) > MOST_JSON_BYTES:
-            raise exceptions.ParseError(f"A JSON body may hold {MOST_JSON_BYTES >> 20} MiB. Upload a file instead.")
         try:
-            parsed = read_json(body)
+            parsed = read_json(stream.read())
         except ValueError as error:
             raise exceptions.ParseError(f"The body is not valid JSON: {error}") from None
         if not isinstance(parsed, dict):
@@ -49,18 +47,28 @@ class Pages(pagination.PageNumberPagination):
     page_size = 100
     page_size_query_param = "page_size"
     max_page_size = 1000
+    page_query_description = "The first is 1."
+    page_size_query_description = f"The default is {page_size}, and the most is {max_page_size:,}."
+
+    def get_paginated_response_schema(self, schema: dict[str, Any]) -> dict[str, Any]:
+        link = {"type": "string", "format": "uri", "nullable": True}
+        properties = {"count": {"type": "integer"}, "next": link, "previous": link, "results": schema}
+        return {"type": "object", "properties": properties, "required": [*properties]}
+
+
+def error_body(*problems: Problem) -> dict[str, Any]:
+    """Every refusal has this shape, whoever makes it."""
+    lines = [f"{problem.field}: {problem}" if problem.field else str(problem) for problem in problems]
+    return {"detail": "\n".join(lines), "problems": [vars(problem) for problem in problems]}
 
 
 def handle_error(error: Exception, context: Any) -> Response | None:
     # Importing it loads the settings that name this module.
     from rest_framework import views
 
-    if isinstance(error, exceptions.ValidationError) and isinstance(error.detail, dict):
-        problems = [{"field": name, "message": str(text)} for name, texts in error.detail.items() for text in texts]
-        return Response({"detail": "The query is not valid.", "problems": problems}, 400)
-    if not isinstance(error, Refused):
-        return views.exception_handler(error, context)
-    conditional = isinstance(error, Stale) and "If-Match" in context["request"].headers
-    lines = [f"{problem.field}: {problem}" if problem.field else str(problem) for problem in error.problems]
-    body = {"detail": "\n".join(lines), "problems": [vars(problem) for problem in error.problems]}
-    return Response(body, 412 if conditional else status_of_refusal(error))
+    if isinstance(error, Refused):
+        conditional = isinstance(error, Stale) and "If-Match" in context["request"].headers
+        return Response(error_body(*error.problems), 412 if conditional else status_of_refusal(error))
+    if response := views.exception_handler(error, context):
+        response.data = error_body(Problem(NOT_FOUND if isinstance(error, Http404) else str(response.data["detail"])))
+    return response

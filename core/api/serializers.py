@@ -1,57 +1,87 @@
 """A collection's records as JSON."""
 
+import dataclasses
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
 from django.db import models
+from drf_spectacular.extensions import OpenApiSerializerFieldExtension
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from core.api.schema import attribute_schema
+from core.api import shapes
 from core.attributes import Attribute, attributes
 from core.collections import COLLECTIONS, Collection, href
-from core.models.fields import MoneyField, MonthField
-from core.values import Money, Month, as_json
+from core.models.fields import MoneyField, MonthField, trimmed
+from core.values import Badge, Code, Link, Money, Month, as_json
 from core.web.cells import cells_for
-from protocols.exact import plain
 
 ROOT = "/api/v1"
+_OWN_KEYS = ("id", "url", "display", "version", "actions", "message", "reading_notes")
+_source_of = cache(lambda name, model: shapes.source_of(Attribute(name), model)[0])
 
 
 def url_of(request: Any, record: Any, below: str = "") -> str:
     return request.build_absolute_uri(f"{ROOT}{href(record, below)}")
 
 
-def _json(request: Any, value: Any, field: Any = None) -> Any:
+def _json(request: Any, value: Any) -> Any:
     if isinstance(value, models.Model):
         url = url_of(request, value) if type(value) in COLLECTIONS and cells_for(request).may_open(value) else None
         code = {"code": value.code} if hasattr(value, "code") else {}
-        return {"id": value.pk, "url": url, "name": str(value), **code}
-    if isinstance(value, list):
+        return {"id": value.pk, "url": url, "display": str(value), **code}
+    if isinstance(value, list | tuple):
         return [_json(request, each) for each in value]
-    if value is not None and isinstance(field, models.DecimalField):
-        return as_json(Money(value)) if isinstance(field, MoneyField) else plain(value, 18)
-    return as_json(Month(value) if value and isinstance(field, MonthField) else value)
+    if isinstance(value, Mapping):
+        return {str(as_json(key)): _json(request, each) for key, each in value.items()}
+    if dataclasses.is_dataclass(value) and not isinstance(value, Money | Month | Badge | Code | Link):
+        return {each.name: _json(request, getattr(value, each.name)) for each in dataclasses.fields(value)}
+    return as_json(value)
 
 
-def _field(attribute: Attribute, model: Any, protected: bool) -> serializers.Field:
-    @extend_schema_field(attribute_schema(attribute, model))
-    class Value(serializers.Field):
-        def to_representation(self, record: Any) -> Any:
-            item: Any = self.parent
-            if protected and not item.is_insider(record):
-                return None
-            return _json(
-                self.context["request"], attribute.raw(record), None if attribute.get else attribute.field(model)
-            )
+def _value(attribute: Attribute, record: Any) -> Any:
+    """Unlike a page, the API gives a choice as its value."""
+    if (value := attribute.raw(record)) is None:
+        return None
+    if attribute.parts:
+        return [{each.key: _value(each, part) for each in attributes(attribute.parts)} for part in value]
+    field = None if attribute.get else _source_of(attribute.name, type(record))
+    if isinstance(field, MoneyField):
+        return Money(value)
+    if isinstance(field, MonthField):
+        return Month(value)
+    return trimmed(value) if isinstance(field, models.DecimalField) else value
 
-    return Value(source="*", read_only=True)
+
+class _Value(serializers.Field):
+    def __init__(self, attribute: Attribute, model: Any, protected: bool) -> None:
+        super().__init__(source="*", read_only=True)
+        self.attribute, self.model, self.protected = attribute, model, protected
+
+    def to_representation(self, record: Any) -> Any:
+        item: Any = self.parent
+        if self.protected and not item.is_insider(record):
+            return None
+        return _json(self.context["request"], _value(self.attribute, record))
+
+
+class _ValueSchema(OpenApiSerializerFieldExtension):
+    target_class = _Value
+
+    def map_serializer_field(self, auto_schema: Any, direction: Any) -> shapes.Schema:
+        schema = shapes.of_attribute(self.target.attribute, self.target.model)
+        if not self.target.protected:
+            return schema
+        return shapes.or_null(schema) | {
+            "description": f"{schema['description']}\n\nNull unless you are a party to it."
+        }
 
 
 class _Item(serializers.Serializer):
-    id = serializers.IntegerField(source="pk", read_only=True)
-    url = serializers.SerializerMethodField()
-    display = serializers.CharField(source="__str__", read_only=True)
+    id = extend_schema_field(shapes.ID)(serializers.IntegerField(source="pk", read_only=True))
+    url = extend_schema_field(shapes.URL)(serializers.SerializerMethodField())
+    display = serializers.CharField(source="__str__", read_only=True, help_text="Its name, for people.")
     version = serializers.IntegerField(read_only=True, default=0, help_text="Send it back to refuse a stale edit.")
 
     def get_url(self, record: Any) -> str:
@@ -59,8 +89,6 @@ class _Item(serializers.Serializer):
 
     def is_insider(self, record: Any) -> bool:
         """One query for a whole page."""
-        if not record.insiders:
-            return True
         if not hasattr(self, "_inside"):
             page: Any = self.parent.instance if self.parent else [record]
             rows = type(record).objects.filter(pk__in=[each.pk for each in page])
@@ -68,29 +96,52 @@ class _Item(serializers.Serializer):
         return record.pk in self._inside
 
 
+class _Detail(serializers.Serializer):
+    """`message` and `reading_notes` are added by the step that has them."""
+
+    actions = serializers.SerializerMethodField(help_text="The steps open to you now, and where to POST each.")
+    message = serializers.CharField(required=False, source="*", help_text="After a step: what it has to tell you.")
+    reading_notes = serializers.ListField(
+        child=serializers.CharField(), required=False, source="*", help_text="After a step: how it read your files."
+    )
+
+    def get_actions(self, record: Any) -> dict[str, str]:
+        request = self.context["request"]
+        open_now = (each for each in COLLECTIONS[type(record)].actions if each.open_to(request.user, record))
+        return {action.name: url_of(request, record, f"{action.name}/") for action in open_now}
+
+    def to_representation(self, record: Any) -> dict[str, Any]:
+        del self.fields["message"], self.fields["reading_notes"]
+        return super().to_representation(record)
+
+
 def _fields(collection: Collection, costly: bool) -> dict[str, Any]:
+    model, keyed = collection.model, dict[str, Attribute]()
     open_names = {each.name for each in [*collection.open_attributes, *attributes(collection.open_data)]}
+    for each in [*collection.all_attributes, *attributes([*collection.data, *collection.open_data])]:
+        if keyed.get(each.key, each).name != each.name or (each.key in _OWN_KEYS and each.key != each.name):
+            raise ValueError(f"Two attributes of {collection.slug} have the key {each.key}. Give one `called`.")
+        keyed[each.key] = each
     return {
-        each.key: _field(each, collection.model, each.name not in open_names)
-        for each in [*collection.all_attributes, *attributes([*collection.data, *collection.open_data])]
-        if each.key not in ("id", "url", "version") and each.costly == costly
+        key: _Value(each, model, protected=bool(model.insiders) and each.name not in open_names)
+        for key, each in keyed.items()
+        if key not in _OWN_KEYS and each.costly == costly
     }
+
+
+def type_name(words: str) -> str:
+    """Types are named as the API names things, so that renaming a class changes no client."""
+    return "".join(word.capitalize() for word in "".join(c if c.isalnum() else " " for c in words).split())
 
 
 @cache
 def serializer_of(collection: Collection) -> Any:
-    return type(collection.model.__name__, (_Item,), _fields(collection, costly=False) | {"__doc__": collection.about})
+    members = _fields(collection, costly=False) | {"__doc__": collection.about or collection.singular}
+    return type(type_name(collection.singular), (_Item,), members)
 
 
 @cache
 def detail_serializer_of(collection: Collection) -> Any:
-    def get_actions(self: Any, record: Any) -> dict[str, str]:
-        request = self.context["request"]
-        open_now = (action for action in collection.actions if action.open_to(request.user, record))
-        return {action.name: url_of(request, record, f"{action.name}/") for action in open_now}
-
-    actions = serializers.SerializerMethodField(help_text="What you may do now, and where to POST it.")
-    members = {"actions": actions, "get_actions": get_actions, "__doc__": collection.about}
-    return type(
-        f"{collection.model.__name__}Detail", (serializer_of(collection),), _fields(collection, costly=True) | members
-    )
+    listed = serializer_of(collection)
+    members = _fields(collection, costly=True) | {"__doc__": listed.__doc__}
+    return type(f"{listed.__name__}Detail", (listed, _Detail), members)

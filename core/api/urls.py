@@ -1,60 +1,83 @@
 """The API's routes, each with its OpenAPI description."""
 
+import mimetypes
 import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from django.urls import URLPattern, path
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
+from drf_spectacular.views import SpectacularSwaggerSplitView
 
 from core.actions import Action
-from core.api import endpoints, schema
-from core.api.serializers import detail_serializer_of, serializer_of
+from core.api import answers, description, endpoints, inputs, shapes
+from core.api.serializers import detail_serializer_of, serializer_of, type_name
 from core.collections import COLLECTIONS, PAGES, Collection, View
-from core.filters import filterset_of, sortable
+from core.filters import api_filterset_of
 
-Operation = tuple[Callable[..., Any], dict[str, Any]]
-FILE = {(200, "application/octet-stream"): schema.FILE}
+Operation = tuple[Callable[..., Any], str, dict[str, Any]]
+"""The handler, the end of the operation's id, and the arguments of `extend_schema`."""
 
 
 def _route(address: str, operations: dict[str, Operation], **members: Any) -> URLPattern:
-    name = re.sub(r"\W+", "_", address.replace("<int:", "").replace(">", "")).strip("_")
-    for method, (handler, described) in operations.items():
+    tag = address.partition("/")[0]
+    ids = [OpenApiParameter(name, shapes.ID, "path") for name in re.findall(r"<int:(\w+)>", address)]
+    for method, (handler, name, described) in operations.items():
 
         def call(self: Any, request: Any, _handler: Any = handler, **route: Any) -> Any:
             return _handler(self, request, **route)
 
-        tags = [address.partition("/")[0]]
-        members[method] = extend_schema(operation_id=f"{method}_{name}", tags=tags, **described)(call)
+        operation_id = re.sub(r"\W+", "_", f"{tag} {name}".strip())
+        described = described | {"parameters": [*ids, *described.get("parameters", [])]}
+        members[method] = extend_schema(operation_id=operation_id, tags=[tag], filters=False, **described)(call)
     view: Any = type("Route", (endpoints.Endpoint,), members | {"__doc__": " "})
     return path(address, view.as_view())
 
 
-def _reading(handler: Any, summary: str, responses: dict[Any, Any], **more: Any) -> Operation:
-    return handler, {"summary": summary, "responses": responses | schema.errors(400, 403, 404), **more}
+def _reading(handler: Any, name: str, summary: str, responses: dict[Any, Any], *errors: int, **more: Any) -> Operation:
+    return handler, name, {"summary": summary, "responses": responses | answers.errors(404, *errors), **more}
 
 
-def _acting(collection: Collection, action: Action) -> Operation:
-    item, row = detail_serializer_of(collection), action.transition
-    words = [
-        action.about if isinstance(action.about, str) else "",
-        f"For {row.who.label if row else action.service.who.label}.",
-    ]
+def _ok(schema: Any, words: str, media_type: str = "application/json") -> dict[Any, OpenApiResponse]:
+    return {(200, media_type): OpenApiResponse(schema, words)}
+
+
+def _outcomes(collection: Collection, action: Action) -> dict[int, OpenApiResponse]:
+    """The service's return annotation says which record it makes, if any."""
+    outcomes = {}
+    if action.transition:
+        outcomes[200] = OpenApiResponse(detail_serializer_of(collection), "The record as it is now.")
+    for made in shapes.alternatives(shapes.annotations(action.service).get("return")):
+        if made in COLLECTIONS:
+            outcomes[201] = OpenApiResponse(detail_serializer_of(COLLECTIONS[made]), "The record that this made.")
+    if action.transition and not collection.model.workflow.states.get(action.transition.target):
+        return outcomes
+    return outcomes | {204: OpenApiResponse(None, "It is done, and the record is not yours to see.")}
+
+
+def _acting(collection: Collection, action: Action, name: str) -> Operation:
+    row = action.transition
+    words = [action.about if isinstance(action.about, str) else "", f"For {(row or action.service).who.label}."]
     if row and row.sources:
-        words.append(f"From status {', '.join(row.sources)}{f' to {row.target}' if row.target else ''}.")
-    made = OpenApiResponse({"type": "object"}, "The record that this made.")
-    return endpoints.act, {
+        sources = " or ".join(f"`{source}`" for source in row.sources)
+        words.append(f"From the status {sources} to `{row.target}`." if row.target else f"In the status {sources}.")
+    described = {
         "summary": action.title,
         "description": " ".join(filter(None, words)),
-        "request": schema.request_schema(action),
-        "responses": ({200: item, 201: made} if row else {201: item}) | schema.errors(400, 403, 404, 409, 412),
+        "request": inputs.request_bodies(action, type_name(f"{collection.singular} {action.name if row else name}")),
+        "responses": _outcomes(collection, action) | answers.errors(400, 403, *((404, 409, 412) if row else (409,))),
     }
+    return endpoints.act, name, described
 
 
-def _viewing(view: View) -> dict[str, Operation]:
-    responses: Any = FILE if "." in view.path else {200: schema.VIEW}
-    parameters = schema.query_parameters(view.form)
-    return {"get": _reading(endpoints.read_view, view.title, responses, parameters=parameters, description=view.about)}
+def _viewing(view: View, name: str) -> dict[str, Operation]:
+    file = _ok(inputs.FILE, "The file.", mimetypes.guess_type(view.path)[0] or "*/*")
+    responses = file if "." in view.path else _ok(answers.PANEL, "What the page shows.")
+    more = {
+        "parameters": inputs.query_parameters(view.form.base_fields if view.form else {}),
+        "description": view.about,
+    }
+    return {"get": _reading(endpoints.read_view, name, view.title, responses, 400, 403, **more)}
 
 
 def _routes(collection: Collection) -> Iterator[URLPattern]:
@@ -65,34 +88,38 @@ def _routes(collection: Collection) -> Iterator[URLPattern]:
         return route(f"<int:id>/{below}", {"get": _reading(*described, **more)})
 
     listed, create, edit = serializer_of(collection), collection.create, collection.edit
-    listing = _reading(endpoints.list_records, collection.title, {200: listed(many=True)}, description=collection.about)
-    yield route(
-        "",
-        {"get": listing} | ({"post": _acting(collection, create)} if create else {}),
-        step=create,
-        queryset=collection.model.objects.none(),
-        serializer_class=listed,
-        filterset_class=filterset_of(collection),
-        ordering_fields=["id", *sortable(collection)],
+    filters = inputs.query_parameters(api_filterset_of(collection)().form.fields)
+    page = _ok(listed(many=True), "One page of those that you may see.")
+    listing = _reading(
+        endpoints.list_records, "list", collection.title, page, 400, description=collection.about, parameters=filters
     )
-    yield from (route(view.route, _viewing(view), view=view) for view in collection.list_views)
-    reading = _reading(endpoints.read_record, collection.singular, {200: detail_serializer_of(collection)})
-    yield route("<int:id>/", {"get": reading} | ({"patch": _acting(collection, edit)} if edit else {}), step=edit)
-    yield read("history/", endpoints.read_history, "History, newest first", {200: schema.HISTORY})
-    yield read("figures/", endpoints.read_figures, "The tables and figures of its page", {200: schema.PANELS})
-    yield read("documents/", endpoints.list_documents, "Documents", {200: schema.DOCUMENTS})
-    yield read("documents/<int:document_id>/", endpoints.read_document, "One document", FILE)
+    yield route("", {"get": listing} | ({"post": _acting(collection, create, "create")} if create else {}), step=create)
+    yield from (route(view.route, _viewing(view, view.path), view=view) for view in collection.list_views)
+    one = _ok(detail_serializer_of(collection), "The record. Its `version` is also the `ETag`.")
+    reading = {"get": _reading(endpoints.read_record, "retrieve", collection.singular, one)}
+    yield route("<int:id>/", reading | ({"patch": _acting(collection, edit, "update")} if edit else {}), step=edit)
+    yield read("history/", endpoints.read_history, "history", "History", _ok(answers.HISTORY, "Newest first."), 403)
+    panels = _ok(answers.PANELS, "The panels that you may see.")
+    yield read("figures/", endpoints.read_figures, "figures", "The tables and figures of its page", panels)
+    documents = _ok(answers.DOCUMENTS, "Its attachments and PDFs.")
+    yield read("documents/", endpoints.list_documents, "documents", "Documents", documents)
+    file = _ok(inputs.FILE, "The file.", "*/*")
+    yield read("documents/<int:document_id>/", endpoints.read_document, "document", "One document", file)
     if collection.papers:
-        waiting = OpenApiResponse(schema.ERROR, "It is being rendered. Ask again.")
-        which = OpenApiParameter("paper", enum=[paper.name for paper in collection.papers])
-        responses = {(200, "application/pdf"): schema.FILE, 202: waiting} | schema.errors(409)
-        yield read("pdf/", endpoints.read_pdf, "PDF", responses, parameters=[which])
+        papers = shapes.choice([(each.name, each.title) for each in collection.papers], "The default is the first.")
+        which = [OpenApiParameter("paper", papers, description=papers.pop("description"))]
+        failed = OpenApiResponse(answers.errors(409)[409].response, "The PDF could not be rendered.")
+        responses = _ok(inputs.FILE, "The PDF.", "application/pdf") | {202: answers.RENDERING, 409: failed}
+        yield read("pdf/", endpoints.read_pdf, "pdf", "PDF", responses, parameters=which)
     for action in collection.actions:
-        yield route(f"<int:id>/{action.name}/", {"post": _acting(collection, action)}, step=action)
-    yield from (route(f"<int:id>/{view.route}", _viewing(view), view=view) for view in collection.views)
+        yield route(f"<int:id>/{action.name}/", {"post": _acting(collection, action, action.name)}, step=action)
+    yield from (route(f"<int:id>/{view.route}", _viewing(view, view.path), view=view) for view in collection.views)
 
 
 urlpatterns = [
+    path("", description.root),
+    path("schema/", description.schema, name="schema"),
+    path("docs/", SpectacularSwaggerSplitView.as_view(template_name="api.html")),
     *(route for collection in COLLECTIONS.values() for route in _routes(collection)),
-    *(_route(view.route, _viewing(view), view=view) for view in PAGES.values()),
+    *(_route(view.route, _viewing(view, view.path.partition("/")[2]), view=view) for view in PAGES.values()),
 ]
