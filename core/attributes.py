@@ -17,7 +17,8 @@ class Attribute:
     """`name` is a field, a property or a path such as "agreement__qse". With `get`, it is only the API's key.
 
     The API's key is the last step of `name`, unless `called` gives another. A `costly` one takes a query a record, so
-    the API's lists leave it out. Pages show `blank` in place of no value.
+    the API's lists leave it out. A `page_only` one, such as a value in words, is not in the API at all. Pages show
+    `blank` in place of no value.
 
     The API's schema takes the type from the field or the return annotation. `holds` gives it where there is neither,
     as for a lambda or a JSON field. `parts` makes a relation a list of rows, each with these attributes.
@@ -28,6 +29,7 @@ class Attribute:
     get: Callable[[Any], Any] | None = None
     called: str = ""
     costly: bool = False
+    page_only: bool = False
     blank: str = ""
     holds: Any = None
     parts: Sequence["str | Attribute"] = ()
@@ -62,8 +64,8 @@ class Attribute:
         """Ready to show: money, months, choices and stages are marked as such."""
         if self.name == "status" and not self.get:
             return status_of(record)
-        if (value := self.raw(record)) is None:
-            return self.blank or None
+        if (value := self.raw(record)) in (None, ""):
+            return self.blank or value
         return value if self.get else shown(self.field(type(record)), value)
 
 

@@ -1,9 +1,9 @@
 from django.urls import include, path, re_path
-from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
-from rest_framework.negotiation import DefaultContentNegotiation
 
+from core.api.protocol import not_found
 from mustrun import calendar_feed, health, home, monitoring, notices
 
+handler404 = not_found
 handler500 = health.server_error
 urlpatterns = [
     path("", home.home_page),
@@ -16,11 +16,6 @@ urlpatterns = [
     # Admins manage users and their addresses, so these parts of django-allauth stay closed.
     re_path(r"^accounts/(email|confirm-email|signup|login/code|3rdparty/(signup/)?$|social)", home.closed),
     path("accounts/", include("allauth.urls")),
-    path("api/v1/", home.api_root),
-    path(
-        "api/v1/schema/", SpectacularAPIView.as_view(content_negotiation_class=DefaultContentNegotiation), name="schema"
-    ),
-    path("api/v1/docs/", SpectacularSwaggerSplitView.as_view(template_name="api.html")),
     path("api/v1/", include("core.api.urls")),
     path("", include("core.web.urls")),
 ]

@@ -29,7 +29,7 @@ _SHOWN = or_null({"description": "As the page shows it."})
 _STEP = whole(
     "HistoryEntry",
     at=MOMENT,
-    actor=text(description="The user's name. Empty for the system."),
+    user=text(description="The user's name. Empty for the system."),
     action=text(description="What was done, in words."),
     reason=text(),
     version=INTEGER,

@@ -56,12 +56,15 @@ def _listed(results: list[Any]) -> Response:
 
 
 def list_records(self: Endpoint, request: Request) -> Response:
-    filters = api_filterset_of(self.collection)(request.GET, self.collection.records(request.user), request=request)
+    records = self.collection.records(request.user)
+    records = records.order_by(*self.collection.order) if self.collection.order else records
+    filters = api_filterset_of(self.collection)(request.GET, records, request=request)
     _refuse_unknown(request, [*filters.filters, "page", "page_size"])
     require_valid(filters.form)
     # Without a last key that is unique, a record could fall between two pages.
-    order = [*(filters.qs.query.order_by or self.collection.model._meta.ordering), "-pk"]
-    page = self.paginate_queryset(filters.qs.order_by(*order))
+    order = [*(filters.qs.query.order_by or records.model._meta.ordering), "-pk"]
+    page = self.paginate_queryset(filters.qs.order_by(*order)) or []
+    self.collection.complete(page)
     return self.get_paginated_response(
         serializer_of(self.collection)(page, many=True, context={"request": request}).data
     )
@@ -117,7 +120,6 @@ def read_history(self: Endpoint, request: Request, id: int) -> Response:
         raise Forbidden(f"The history of {record} is open only to its parties.")
     steps = [as_json(vars(step) | {"changes": list(map(vars, step.changes))}) for step in history_of(record)]
     for step in steps:
-        step["actor"] = step.pop("user")
         del step["position"]
     return _listed(steps)
 

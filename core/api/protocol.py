@@ -4,7 +4,8 @@ import json
 from decimal import Decimal
 from typing import IO, Any
 
-from django.http import Http404
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.views.defaults import page_not_found
 from rest_framework import exceptions, negotiation, pagination, parsers
 from rest_framework.response import Response
 
@@ -60,6 +61,12 @@ def error_body(*problems: Problem) -> dict[str, Any]:
     """Every refusal has this shape, whoever makes it."""
     lines = [f"{problem.field}: {problem}" if problem.field else str(problem) for problem in problems]
     return {"detail": "\n".join(lines), "problems": [vars(problem) for problem in problems]}
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return JsonResponse(error_body(Problem(NOT_FOUND)), status=404)
+    return page_not_found(request, exception)
 
 
 def handle_error(error: Exception, context: Any) -> Response | None:

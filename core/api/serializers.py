@@ -14,7 +14,7 @@ from core.api import shapes
 from core.attributes import Attribute, attributes
 from core.collections import COLLECTIONS, Collection, href
 from core.models.fields import MoneyField, MonthField, trimmed
-from core.values import Badge, Code, Link, Money, Month, as_json
+from core.values import Badge, Code, Link, Mention, Money, Month, as_json
 from core.web.cells import cells_for
 
 ROOT = "/api/v1"
@@ -35,7 +35,7 @@ def _json(request: Any, value: Any) -> Any:
         return [_json(request, each) for each in value]
     if isinstance(value, Mapping):
         return {str(as_json(key)): _json(request, each) for key, each in value.items()}
-    if dataclasses.is_dataclass(value) and not isinstance(value, Money | Month | Badge | Code | Link):
+    if dataclasses.is_dataclass(value) and not isinstance(value, Money | Month | Badge | Code | Link | Mention):
         return {each.name: _json(request, getattr(value, each.name)) for each in dataclasses.fields(value)}
     return as_json(value)
 
@@ -125,7 +125,7 @@ def _fields(collection: Collection, costly: bool) -> dict[str, Any]:
     return {
         key: _Value(each, model, protected=bool(model.insiders) and each.name not in open_names)
         for key, each in keyed.items()
-        if key not in _OWN_KEYS and each.costly == costly
+        if key not in _OWN_KEYS and each.costly == costly and not each.page_only
     }
 
 

@@ -14,7 +14,7 @@ from django.db import models
 
 from core.attributes import Attribute, attributes
 from core.models.fields import MonthField
-from core.values import Badge, Code, Money, Month
+from core.values import Badge, Code, Mention, Money, Month
 from protocols.refusals import Problem
 
 Schema = dict[str, Any]
@@ -96,7 +96,7 @@ _TYPES: list[tuple[Any, Schema]] = [
     (Money | Decimal | Fraction | float, DECIMAL),
     (bool, BOOLEAN),
     (int, INTEGER),
-    (str | Badge | Code, text()),
+    (str | Badge | Code | Mention, text()),
 ]
 
 

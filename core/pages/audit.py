@@ -2,6 +2,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+from django.db.models import Model
 from django.utils.text import capfirst
 
 from core.access import Viewer
@@ -34,10 +35,10 @@ AUDIT = Collection(
     about="Every action, in one append-only chain. Entries about sealed records appear once the seal is lifted.",
     columns=[
         "at",
-        Attribute("actor", get=lambda entry: entry.actor or "The system"),
+        Attribute("actor", blank="The system", called="user"),
         "action",
-        Attribute("record", "Record", costly=True, called="subject"),
-        Attribute("subject_kind", "Kind of record", kind_of_record),
+        Attribute("record", "Record", called="subject", holds=Model | None),
+        Attribute("subject_kind", "Kind of record", kind_of_record, page_only=True),
     ],
     fields=[Attribute("subject_version", "Version of the record"), "reason", "digest"],
     search=["actor", "action", "reason"],

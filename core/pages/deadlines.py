@@ -1,4 +1,4 @@
-from django.db.models import Case, When
+from django.db.models import Case, Model, When
 from django.utils import timezone
 
 from core.access import ERCOT, Viewer
@@ -40,13 +40,13 @@ DEADLINES = Collection(
     key=["title"],
     columns=[
         Attribute("subject_name", get=subject_of),
-        Attribute("party", "Owed by", lambda deadline: deadline.party or "ERCOT"),
+        Attribute("party", "Owed by", blank="ERCOT"),
         "due_at",
-        Attribute("timeliness", "When", timeliness),
+        Attribute("timeliness", "When", timeliness, page_only=True),
         "section",
     ],
     fields=["met_at"],
-    data=[Attribute("subject", "Record", costly=True), "rule", "key", "overdue", "late"],
+    data=[Attribute("subject", "Record", costly=True, holds=Model | None), "rule", "key", "overdue", "late"],
     search=["title", "subject_name", "section"],
     filters=[Attribute("party", "Owed by"), "due_at"],
     order=[Case(When(status="open", then="due_at")).asc(nulls_last=True), "-due_at", "id"],
