@@ -1,10 +1,13 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
+from django.db.models import QuerySet
+
 from core.access import STAFF, SYSTEM
 from core.acts import Act
-from core.audit import save, save_changes, save_many
+from core.audit import save
+from core.bulk import add_rows, change_rows
 from core.models.participants import Participant
 from core.workflow import assign, creates, transition
 from market.models.resources import Resource, Site
@@ -34,18 +37,24 @@ def edit_site(site: Site, act: Act, **values: Any) -> None:
     assign(site, values)
 
 
-def sites_by_code(codes: Iterable[str]) -> dict[str, Site]:
-    found: dict[str, Site] = {}
+def _in_batches(codes: Iterable[str]) -> Iterator[QuerySet[Site]]:
     remaining = iter(codes)
     while some := list(islice(remaining, CODES_A_QUERY)):
-        found |= {site.code: site for site in Site.objects.filter(code__in=some).order_by()}
-    return found
+        yield Site.objects.filter(code__in=some).order_by()
+
+
+def sites_by_code(codes: Iterable[str]) -> dict[str, Site]:
+    return {site.code: site for sites in _in_batches(codes) for site in sites}
+
+
+def registered_codes(codes: Iterable[str]) -> set[str]:
+    return {code for sites in _in_batches(codes) for code in sites.values_list("code", flat=True)}
 
 
 def register_sites(act: Act, qse: Participant, codes: Iterable[str]) -> None:
     """Note that the QSE represents these sites, and add those that are new."""
-    wanted = sorted(set(codes))
-    known = sites_by_code(wanted)
-    save_many([Site(code=code, qse=qse) for code in wanted if code not in known], act)
-    for site in known.values():
-        save_changes(site, {"qse_id": qse.pk}, act, "Put under contract")
+    wanted = set(codes)
+    known = registered_codes(wanted)
+    add_rows(Site, ["code"], zip(sorted(wanted - known)), act, qse=qse)
+    for sites in _in_batches(sorted(known)):
+        change_rows(sites, {"qse": qse}, act, "Put under contract")

@@ -6,6 +6,7 @@ from agreements.forms.agreements import AgreementForm
 from core.forms.base import Form, RecordForm
 from core.forms.fields import DateField, DecimalField, RowsField
 from core.forms.tables import TableField, rows_of
+from market.models.resources import Resource
 from mra.models.agreements import Mra, MraMonth
 from protocols.contracted_hours import parse_days, parse_hours_ending
 from protocols.refusals import Refused
@@ -82,5 +83,5 @@ class AddMraForm(MraTermsForm):
     def prepare(self) -> None:
         agreement = self.record
         self.initial.update(start_date=agreement.start_date, stop_date=agreement.stop_date)
-        self.narrow("resource", agreement.qse.represented.all())
+        self.narrow("resource", Resource.objects.filter(qse=agreement.qse))
         self.narrow("colocated_with", agreement.mras.all())

@@ -14,14 +14,14 @@ from agreements.services.agreements import cancel_agreement, new_agreement
 from agreements.services.capital import add_capital_item
 from agreements.services.signing import not_in_future, release_agreement, send_for_signature
 from core.acts import Act, Conflict
-from core.audit import save_many
+from core.bulk import add_rows
 from core.documents import attach
 from core.files import Received
 from core.mail import notify
 from core.models.participants import Participant
 from core.workflow import transition
 from market.models.resources import Resource, Site
-from market.services.resources import add_resource, sites_by_code
+from market.services.resources import add_resource, registered_codes
 from mra.models.agreements import Mra, MraAgreement
 from mra.models.evaluations import RMR_UNIT, OfferEvaluation
 from mra.models.offers import Offer, OfferMonth, sites_in
@@ -205,21 +205,16 @@ def _resource(offer: Offer, capacity_mw: Decimal, act: Act) -> Resource:
 
 
 def _register(sites: pl.DataFrame, qse: Participant, act: Act) -> None:
-    known = sites_by_code(sites["site"])
-    noies = {each.code.upper(): each for each in Participant.objects.filter(noie=True, kind="tdsp")}
-    new = [
-        Site(
-            code=row["site"],
-            qse=qse,
-            tdsp=noies.get((row["noie"] or "").upper()),
-            metering=row["metering"] if row["metering"] in Site.Metering.values else "",
-            substation=row["substation"] or "",
-            resource_id=row["resource_id"] or "",
-        )
-        for row in sites.unique("site", keep="first", maintain_order=True).iter_rows(named=True)
-        if row["site"] not in known
-    ]
-    save_many(new, act)
+    """A new site is registered as the offer describes it."""
+    noies = {each.code.upper(): each.pk for each in Participant.objects.filter(noie=True, kind="tdsp")}
+    known = pl.Series(list(registered_codes(sites["site"])), dtype=pl.String).implode()
+    new = sites.filter(pl.col("site").is_first_distinct() & ~pl.col("site").is_in(known)).select(
+        pl.col("metering").replace("none", "").fill_null(""),
+        pl.col("substation", "resource_id").fill_null(""),
+        code="site",
+        tdsp=pl.col("noie").str.to_uppercase().replace_strict(noies, default=None, return_dtype=pl.Int64),
+    )
+    add_rows(Site, new.columns, new.iter_rows(), act, qse=qse)
 
 
 def _site_list(offer: Offer, sites: pl.DataFrame) -> pl.DataFrame:

@@ -1,24 +1,21 @@
 """How amendments, extensions, terminations and assignments reach an agreement's MRAs."""
 
 from datetime import date
-from itertools import islice
 from typing import Any
-
-from simple_history.utils import bulk_update_with_history
 
 from agreements.keepers import TermKeeper, carry_on
 from agreements.models.agreements import Agreement
 from core.acts import Act
 from core.audit import save_changes
 from core.models.participants import Participant
-from market.models.resources import Resource, Site
+from market.models.resources import Resource
+from market.services.resources import register_sites
 from mra.models.agreements import MraMonth
 from protocols.calendar import DAY, Hour
 from protocols.contracted_hours import parse_days, parse_hours_ending
 
 CARRIED_ON = ("hours_ending", "days", "capacity_mw", "target_availability_pct", "standby_price")
 """Contributed capital is paid once, so added months have none."""
-BATCH = 500
 
 
 class MraKeeper(TermKeeper):
@@ -63,13 +60,7 @@ class MraKeeper(TermKeeper):
         agreement.stop_date = max(last_day, *(mra.last_day for mra in mras))
 
     def represent(self, agreement: Agreement, act: Act, qse: Participant) -> None:
-        """There may be 50,000 sites, so they move in batches. The assignment makes the one log entry."""
-        codes = (code for mra in agreement.mras.all() for code in mra.sites()["site"].unique())
-        while batch := list(islice(codes, BATCH)):
-            sites = list(Site.objects.filter(code__in=batch))
-            for site in sites:
-                site.qse, site.version, site.updated_at = qse, site.version + 1, act.at
-            bulk_update_with_history(sites, Site, ["qse", "version", "updated_at"], default_date=act.at)
+        register_sites(act, qse, (code for mra in agreement.mras.all() for code in mra.sites()["site"]))
 
     def hours_on(self, agreement: Agreement, day: date, only: Resource | None = None) -> set[Hour]:
         months = MraMonth.objects.filter(mra__agreement=agreement, month=day.replace(day=1))
