@@ -8,7 +8,8 @@ import sys
 
 import pytest
 
-from tests.compatibility.record import DAY, HERE, describe
+from tests.compatibility.names import names, signatures
+from tests.compatibility.record import DAY, HERE, count_rows, schema
 from tests.shared import ROOT
 from tests.site import Site, load_cast
 
@@ -16,19 +17,19 @@ RELEASES = sorted(HERE.glob("[0-9]*"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 
 
-def facts(schema):
+def facts(document):
     """What a client may rely on, and what a request must hold, as two sets."""
     offered, demanded = set(), set()
 
     def walk(node, place, request):
         while "$ref" in node:
-            node = schema["components"]["schemas"][node["$ref"].rpartition("/")[2]]
+            node = document["components"]["schemas"][node["$ref"].rpartition("/")[2]]
         offered.update({(*place, node.get("type")), *((*place, value) for value in node.get("enum", []))})
         demanded.update((*place, name) for name in node.get("required", []) if request)
         for name, inner in [*node.get("properties", {}).items(), *([("[]", node["items"])] if "items" in node else [])]:
             walk(inner, (*place, name), request)
 
-    for path, methods in schema["paths"].items():
+    for path, methods in document["paths"].items():
         for method, operation in methods.items():
             offered.add((path, method))
             for parameter in operation.get("parameters", []):
@@ -40,12 +41,51 @@ def facts(schema):
     return offered, demanded
 
 
+def stored(release, name):
+    return json.loads(gzip.decompress((release / f"{name}.json.gz").read_bytes()))
+
+
 @each_release
-def test_the_api_commands_formulas_and_tables_only_grow(release, db):
-    schema, names = describe()
-    assert set((release / "names.txt").read_text().splitlines()) - set(names) == set()
-    offered_then, demanded_then = facts(json.loads(gzip.decompress((release / "openapi.json.gz").read_bytes())))
-    offered, demanded = facts(schema)
+def test_commands_formulas_tables_pages_and_stored_codes_only_grow(release):
+    assert set((release / "names.txt").read_text().splitlines()) - set(names()) == set()
+
+
+def broken_calls(then, now):
+    """Where a call that was valid no longer is."""
+    for name, arguments in then.items():
+        if name not in now:
+            yield f"{name} is gone"
+            continue
+        present = {argument: (place, needed) for argument, place, needed in now[name]}
+        was_needed = {argument for argument, _, needed in arguments if needed}
+        for argument, place, _ in arguments:
+            if argument not in present or place not in (None, present[argument][0]):
+                yield f"{name} lost or moved {argument}"
+        yield from (
+            f"{name} now needs {each}" for each, (_, needed) in present.items() if needed and each not in was_needed
+        )
+
+
+def test_a_signature_may_gain_only_optional_arguments_at_its_end():
+    a, b = ["a", 0, True], ["b", 1, False]
+    assert list(broken_calls({"f": [a]}, {"f": [a, b], "g": []})) == []
+    assert list(broken_calls({"f": [a, b], "g": []}, {"f": [["b", 0, True]]})) == [
+        "f lost or moved a",
+        "f lost or moved b",
+        "f now needs b",
+        "g is gone",
+    ]
+
+
+@each_release
+def test_python_calls_keep_working(release):
+    assert list(broken_calls(stored(release, "python"), signatures())) == []
+
+
+@each_release
+def test_the_api_only_grows(release, db):
+    offered_then, demanded_then = facts(stored(release, "openapi"))
+    offered, demanded = facts(schema())
     assert offered_then - offered == set()
     # A new requirement is a break only on a route or in a body that existed then.
     existed = {fact[:-1] for fact in offered_then}
@@ -78,14 +118,46 @@ def test_a_saved_installation_opens_whole_and_resettles_to_the_same_amounts(rele
     assert site.call(resettle) == "-2300.00 -2280.00"
 
 
+def open_everything():
+    from django.test import Client
+
+    from core.collections import COLLECTIONS, href
+    from core.models.users import User
+    from protocols.engine import settle
+    from settlement.cases import amounts_of, thaw
+    from settlement.models.runs import Run
+
+    print(json.dumps(count_rows()))
+    runs = Run.objects.filter(status="published")
+    assert runs
+    for run in runs:
+        assert settle(thaw(run)).amounts.equals(amounts_of(run)), run
+    client, admin = Client(headers={"Host": "127.0.0.1"}), User.objects.get(username="admin")
+    client.force_login(admin)
+    for collection in COLLECTIONS.values():
+        if record := collection.records(admin).last():
+            for url in (href(record), f"/api/v1{href(record)}"):
+                assert client.get(url).status_code == 200, url
+
+
+@pytest.mark.long
+@each_release
+def test_a_saved_demo_keeps_every_kind_of_record_and_each_of_its_runs_resettles(release, tmp_path):
+    site = Site(tmp_path)
+    site.command("restore", release / "demo.zip")
+    site.command("verify")
+    now, then = json.loads(site.call(open_everything)), json.loads((release / "demo-rows.json").read_text())
+    assert {table: rows for table, rows in then.items() if now.get(table, 0) < rows} == {}
+
+
 def test_there_is_a_release_to_compare_with():
     assert RELEASES
 
 
 def tables(home):
     with sqlite3.connect(home / "mustrun.sqlite3") as database:
-        names = [name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
-        columns = {name: {row[1:4] for row in database.execute(f'PRAGMA table_info("{name}")')} for name in names}
+        found = [name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
+        columns = {name: {row[1:4] for row in database.execute(f'PRAGMA table_info("{name}")')} for name in found}
         return columns, set(database.execute("SELECT app, name FROM django_migrations"))
 
 
