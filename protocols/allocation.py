@@ -55,24 +55,33 @@ class Market:
 
     def total_load(self, hour: Hour) -> Quantity:
         left_out = cell("RTAMLTOT", "others", self._others.get(hour), "load_mwh").value
-        source = "load and others" if self.is_slice else "load"
+        source = "load, mwh; others, load_mwh" if self.is_slice else "load, mwh"
         return given("RTAMLTOT", not_below_zero(self.loads(hour)).sum() + left_out, source, str(hour))
+
+    def share(self, qse: str, hour: Hour) -> Quantity:
+        """One QSE's HLRS."""
+        if not (total_load := self.total_load(hour)).value:
+            return given("HLRS", 0, "No load in the hour")
+        rows = self.load[self.rows_of.get(hour, slice(0))].filter(pl.col("qse") == qse).to_dicts()
+        return f.HLRS(RTAML=cell("RTAML", "load", rows[0] if rows else None, "mwh", qse), RTAMLTOT=total_load)
 
     def refuse_unloaded(self, hour: Hour) -> None:
         self.inputs.refuse(f"There is no load above zero in {hour} to charge its amounts to.", "load", column="mwh")
 
     def charge(self, name: str, hour: Hour, totals: Mapping[str, Any], share: Any) -> Quantity:
-        """`totals` holds the ...TOT of each charge that `name` recovers. `share` is one HLRS or a column of them."""
+        """`totals` holds the sum of each charge that `name` recovers. `share` is one HLRS or a column of them."""
         length = given("H", len(hours_of(hour.date)), f"The hours of {hour.date}")
-        passed = {**totals, "H": length} if name == "LARMRAMT" else dict(totals)
         if not self.is_slice:
-            return getattr(f, name)(**passed, HLRS=share)
-        others = f.OTHERS(
+            passed = {f"{charge}TOT": value for charge, value in totals.items()}
+            return getattr(f, name)(**passed, **({"H": length} if name == "LARMRAMT" else {}), HLRS=share)
+        net = f.MARKET_NET(
+            OWN_HOURLY=[value for charge, value in totals.items() if charge not in DAILY_CHARGES],
             OTHERS_HOURLY=cell("OTHERS_HOURLY", "others", self._others.get(hour), OTHERS_COLUMN[name]),
+            OWN_DAILY=[value for charge, value in totals.items() if charge in DAILY_CHARGES],
             OTHERS_DAILY=cell("OTHERS_DAILY", "others", self._others.get(hour.date), OTHERS_COLUMN[name]),
             H=length,
         )
-        return getattr(f, f"{name}_SLICE")(**passed, OTHERS=others, HLRS=share)
+        return getattr(f, f"{name}_SLICE")(MARKET_NET=net.at(str(hour)), HLRS=share)
 
 
 def allocate_to_load(inputs: Inputs, amounts: pl.DataFrame) -> pl.DataFrame:
@@ -86,7 +95,7 @@ def allocate_to_load(inputs: Inputs, amounts: pl.DataFrame) -> pl.DataFrame:
         shares = f.HLRS(RTAML=market.loads(hour), RTAMLTOT=total_load) if total_load.value else None
         for name, recovered in LOAD_CHARGES.items():
             keys = {each: (hour.date, None, None) if each in DAILY_CHARGES else hour for each in recovered}
-            totals = {f"{each}TOT": Fraction(cents.get((*key, each), 0), 100) for each, key in keys.items()}
+            totals = {each: Fraction(cents.get((*key, each), 0), 100) for each, key in keys.items()}
             if shares is None and market.charge(name, hour, totals, 1).value:
                 market.refuse_unloaded(hour)
             elif shares is not None and hour in market.rows_of:

@@ -178,7 +178,7 @@ FUEL_PRICES = Table(
 LOAD = Table("load", "Load", (_QSE, *HOUR, *_numbers("mwh")), key=("qse", *HOUR_KEY))
 OTHERS = Table(
     "others",
-    "Market totals of those left out of a slice",
+    "Totals of all other QSEs",
     (
         Column("date", "date"),
         *optional("integer", "hour_ending"),

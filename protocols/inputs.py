@@ -55,8 +55,9 @@ def complete(frame: pl.DataFrame | None, table: Table) -> pl.DataFrame:
     for name, kind in wanted.items():
         cells = pl.col(name) if name in schema else pl.lit(None)
         if not isinstance(schema.get(name), pl.Decimal):
-            if name in schema and schema[name].is_float():
-                raise TypeError(f"{table.name}.{name} holds binary floats; amounts must be exact.")
+            # Polars would round either to the whole numbers of the declared type, without a word.
+            if name in schema and (schema[name].is_float() or (schema[name] == pl.String and kind == _TYPES["number"])):
+                raise TypeError(f"{table.name}.{name} holds binary floats or text; amounts must be exact.")
             cells = cells.cast(kind)
         columns.append((cells.fill_null(False) if name == "repeated" else cells).alias(name))
     return frame.select(columns)

@@ -81,24 +81,21 @@ def LAMRACERAMT(LAMRACERAMT_MONTH: Series) -> Number:
     return -1 * sum(LAMRACERAMT_MONTH)
 
 
-def summed_shares(load: pl.DataFrame, hours: Sequence[Hour]) -> dict[str, Fraction]:
-    """Each QSE's HLRS, summed over those hours.
+def summed_shares(load: pl.DataFrame, hours: Sequence[Hour], qse: str | None = None) -> dict[str, Fraction]:
+    """Each QSE's HLRS, or only that of `qse`, summed over those hours.
 
     A month's hours have no common denominator short of thousands of digits. So the sum is taken to 80 places and then
     as the nearest fraction with a denominator of up to 30 digits, which is the exact sum whenever that has one.
     """
-    by_hour: dict[Hour, list[tuple[str, int]]] = defaultdict(list)
     positive = load.filter(pl.col("mwh") > 0).select(*HOUR_KEY, "qse", pl.col("mwh").to_physical())
-    for day, hour_ending, repeated, qse, units in positive.iter_rows():
-        by_hour[Hour(day, hour_ending, bool(repeated))].append((qse, units))
-    if absent := [hour for hour in hours if hour not in by_hour]:
+    market = {Hour(*key): total for *key, total in positive.group_by(HOUR_KEY).agg(pl.col("mwh").sum()).iter_rows()}
+    if absent := [hour for hour in hours if hour not in market]:
         raise Refused(Problem(f"There is no load above zero in {absent[0]} to take shares from.", table="load"))
-    sums: dict[str, int] = defaultdict(int)
-    for hour in hours:
-        total = sum(units for _, units in by_hour[hour])
-        for qse, units in by_hour[hour]:
-            sums[qse] += units * SCALE // total
-    return {qse: Fraction(value, SCALE).limit_denominator(FINEST) for qse, value in sums.items()}
+    wanted, sums = set(hours), defaultdict[str, int](int)
+    for *key, name, own in (positive.filter(qse=qse) if qse else positive).iter_rows():
+        if (hour := Hour(*key)) in wanted:
+            sums[name] += own * SCALE // market[hour]
+    return {name: Fraction(value, SCALE).limit_denominator(FINEST) for name, value in sums.items()}
 
 
 def allocated(
@@ -117,7 +114,7 @@ def allocated(
         where, own = f"{month:%Y-%m}", monthly.get(month, 0)
         by_load = {
             "MH": given("MH", length, "The calendar", where),
-            "HLRS_SUM": given("HLRS_SUM", share, "The frozen load", where),
+            "HLRS_SUM": given("HLRS_SUM", share, "The load of the approved runs", where),
         }
         if charge == "RMROEIAMT":
             return LARMROEIAMT(RMROEIAMT=given(charge, own, "ERCOT's expenses", where), **by_load)

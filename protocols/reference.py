@@ -4,6 +4,7 @@ import inspect
 import re
 from collections.abc import Iterator, Mapping
 from datetime import date
+from difflib import get_close_matches
 from fractions import Fraction
 from typing import Any, get_origin
 
@@ -44,7 +45,9 @@ def evaluate(name: str, variables: Mapping[str, str], day: date) -> Quantity:
     formulas = declared_formulas()
     forms = formulas.get(name) or next((each for key, each in formulas.items() if key.lower() == name.lower()), None)
     if not forms:
-        raise Refused(f"There is no formula {name}. `mustrun formula` lists them.")
+        near = get_close_matches(name.upper(), formulas, cutoff=0.75)
+        hint = f" The nearest names are {', '.join(near)}." if near else ""
+        raise Refused(f"There is no formula {name}.{hint} `mustrun formula` lists them all.")
     variables = _as_declared(forms, variables)
     chosen = min(forms, key=lambda form: (len(_faults(form, variables)), len(form.arguments)))
     problems = _faults(chosen, variables)

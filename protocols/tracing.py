@@ -1,5 +1,6 @@
 """Finds the quantity behind one line of a settlement, computing only what that line needs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -10,11 +11,11 @@ from protocols.calendar import Hour, hours_of
 from protocols.case import Case
 from protocols.charges import CHARGES, DAILY_CHARGES, LOAD_CHARGES, MRA_CHARGES, RMR_CHARGES
 from protocols.formula import Quantity, given
-from protocols.inputs import Inputs, cell
-from protocols.load_formulas import HLRS, ROUNDING
+from protocols.inputs import Inputs
+from protocols.load_formulas import ROUNDING
 from protocols.refusals import Refused
 from protocols.runs import Run
-from protocols.traces import to_the_cent
+from protocols.traces import to_the_cent, total
 
 MOST_CHOICES_NAMED = 30
 RESOURCE_CHARGES = MRA_CHARGES + RMR_CHARGES
@@ -49,8 +50,10 @@ def trace_amount(
         found = lines.load_charge(charge, qse)
     elif charge.endswith("QSETOT"):
         found = lines.qse_total(base, _one(qse, sorted(set(lines.payees(base).values())), "QSE", charge))
-    else:
+    elif run.inputs.table("others").is_empty():
         found = lines.market_total(base)
+    else:
+        raise Refused(f"A slice has no {charge}: it holds other QSEs' amounts only as a net. Ask for {base}QSETOT.")
     run.inputs.finish()
     return found
 
@@ -120,15 +123,20 @@ class _Lines:
         summed = getattr(total_formulas, f"{charge}TOT")(**{f"{charge}QSETOT": [each for each in totals if each.value]})
         return summed.at(self._when(charge))
 
+    def _own_sums(self, charges: Sequence[str]) -> dict[str, Quantity]:
+        """What a slice's own resources have of each charge. It is no market total, so it keeps the charge's name."""
+        found = {}
+        for charge in charges:
+            if lines := [line for name in self.payees(charge) if (line := self._line(charge, name)) and line.value]:
+                value, section = sum(line.value for line in lines), CHARGES[charge].section
+                summed = total(charge, section, value, lines.copy, self._when(charge))
+                found[charge] = lines[0] if len(lines) == 1 else summed
+        return found
+
     def load_charge(self, charge: str, qse: str | None) -> Quantity:
-        market, hour = Market(self.run.inputs), self.hour
+        market, hour, recovered = Market(self.run.inputs), self.hour, LOAD_CHARGES[charge]
         qse = _one(qse, sorted(set(market.load["qse"])), "QSE", charge)
-        totals = {f"{each}TOT": self.market_total(each) for each in LOAD_CHARGES[charge]}
-        rows = market.load[market.rows_of.get(hour, slice(0))].filter(pl.col("qse") == qse).to_dicts()
-        if (total_load := market.total_load(hour)).value:
-            share = HLRS(RTAML=cell("RTAML", "load", rows[0] if rows else None, "mwh", qse), RTAMLTOT=total_load)
-        else:
-            share = given("HLRS", 0, "No load in the hour")
-            if market.charge(charge, hour, totals, 1).value:
-                market.refuse_unloaded(hour)
-        return to_the_cent(market.charge(charge, hour, totals, share)).at(f"{qse}, {hour}")
+        totals = self._own_sums(recovered) if market.is_slice else {each: self.market_total(each) for each in recovered}
+        if not market.total_load(hour).value and market.charge(charge, hour, totals, 1).value:
+            market.refuse_unloaded(hour)
+        return to_the_cent(market.charge(charge, hour, totals, market.share(qse, hour))).at(f"{qse}, {hour}")

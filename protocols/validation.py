@@ -114,6 +114,9 @@ class _Review:
             strangers = self.inputs.table(table).filter(~col(column).is_in(known))
             for row in strangers.unique(column, keep="first", maintain_order=True).iter_rows(named=True):
                 self.inputs.refuse(f"{row[column]} is not in {' or '.join(owners)}.", table, row, column)
+        for table, column in (("mras", "mra"), ("rmr_units", "unit")):
+            for row in self.rows(table, ~col(column).is_first_distinct()):
+                self.fault(table, row, column, f"{row[column]} is under two agreements. A month can settle only one.")
         for row in self.rows("rmr_units", col("unit").is_in(names["mras"])):
             self.fault("rmr_units", row, "unit", f"{row['unit']} is also the name of an MRA.")
         loads = [row["mra"] for row in self.rows("mras", col("kind") == "demand_response")]

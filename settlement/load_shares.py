@@ -56,8 +56,8 @@ def runs_by_day(group: InvoiceSet) -> dict[date, Run]:
     return {date.fromisoformat(day): runs[pk] for day, pk in group.shares.items()}
 
 
-def month_shares(group: InvoiceSet) -> MonthShares:
-    """Each month's number of hours, and each QSE's HLRS summed over them."""
+def month_shares(group: InvoiceSet, qse: str | None = None) -> MonthShares:
+    """Each month's number of hours, and the HLRS of each QSE, or only of `qse`, summed over them."""
     stretches: dict[date, list[tuple[date, date, Run]]] = {}
     for first, last, run in spans(runs_by_day(group)):
         stretches.setdefault(first.replace(day=1), []).append((first, last, run))
@@ -72,7 +72,7 @@ def month_shares(group: InvoiceSet) -> MonthShares:
             for first, last, run in parts
         ]
         every = hours(parts[0][0], parts[-1][1])
-        found[month] = len(every), summed_shares(pl.concat(loads).collect(), every)
+        found[month] = len(every), summed_shares(pl.concat(loads).collect(), every, qse)
     return found
 
 

@@ -105,7 +105,7 @@ def shares(group: InvoiceSet, user: Viewer) -> Blocks:
 
 
 def _working(group: InvoiceSet, qse: str, path: str, address: str) -> Blocks:
-    return explanation(to_the_cent(share_of(group, month_shares(group), qse)), path, address)
+    return explanation(to_the_cent(share_of(group, month_shares(group, qse), qse)), path, address)
 
 
 @SETS.view("share", "How this share came about", form=ShareForm, when=lambda group: group.shares, listed=False)

@@ -93,7 +93,12 @@ def test_a_slice_gives_its_qse_the_same_amounts_and_names_nobody_else(case, amou
     write_case(slice_case(case, amounts, qse), tmp_path / "slice.zip")
     piece, own = read_case(tmp_path / "slice.zip"), amounts.filter(pl.col("qse") == qse)
     assert settle(piece).amounts.equals(own)
-    assert settle(slice_case(summarize(case), amounts, qse)).amounts.equals(own)
+    summary = slice_case(summarize(case), amounts, qse)
+    assert settle(summary).amounts.equals(own)
+    charged = own.filter(pl.col("resource").is_null()).group_by("date", "charge").last()
+    for line in charged.iter_rows(named=True):
+        hour = Hour(line["date"], line["hour_ending"], line["repeated"])
+        assert explain(summary, line["charge"], line["date"], hour).value == line["amount"]
     for row in (row for name in [*piece.tables, *piece.bulk] for row in rows(piece, name)):
         assert row.get("qse", qse) == qse
         for key in {"mra", "unit", "resource", "site"} & row.keys():

@@ -10,7 +10,7 @@ import pytest
 
 from protocols.calendar import Hour, hours, month_end, months
 from protocols.case import Case
-from protocols.engine import explain, settle
+from protocols.engine import explain, settle, slice_case
 from protocols.measurement import measure_events, measure_test, monthly_availability, rolling_availability
 from protocols.parameters import supposing
 from protocols.refusals import Refused
@@ -156,6 +156,29 @@ def test_rolling_availability_credits_the_hours_before_the_term():
 def test_totals_add_up_rounded_amounts():
     assert explain(worked(), "MRASBAMTQSETOT", DAY, 17, qse="QALDER").value == D("-77.07")
     assert explain(worked(), "MRAVAMTTOT", DAY, 17).value == D("-385.59")
+
+
+def test_a_slice_explains_a_load_charge_by_the_whole_markets_net():
+    # Birch's unit gets 2,280 of standby in this hour and nothing else. Alder has no RMR unit.
+    case = worked()
+    own = slice_case(case, settle(case).amounts, "QALDER")
+    net, share = explain(own, "LARMRAMT", DAY, 23).parts()
+    assert (net.value, share.value) == (-2280, explain(case, "LARMRAMT", DAY, 23, qse="QALDER").inputs["HLRS"].value)
+    with pytest.raises(Refused, match="A slice has no RMRSBAMTTOT"):
+        explain(own, "RMRSBAMTTOT", DAY, 23)
+
+
+def test_a_resource_under_two_agreements_is_refused():
+    case = added(worked(), rmr_units=[rows(worked(), "rmr_units")[0] | {"qse": "QALDER"}])
+    with pytest.raises(Refused, match="BAYOU_5 is under two agreements"):
+        settle(case)
+
+
+@pytest.mark.parametrize("kind", [pl.String, pl.Float64])
+def test_numbers_that_polars_would_round_are_not_taken(kind):
+    load = worked().tables["load"].with_columns(pl.col("mwh").cast(kind))
+    with pytest.raises(TypeError, match="must be exact"):
+        settle(replace(worked(), tables={**worked().tables, "load": load}))
 
 
 def test_greens_bayou_5():
