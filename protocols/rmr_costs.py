@@ -13,7 +13,7 @@ CATEGORIES = {
     "emissions": "Emission credits",
     "compliance": "Compliance",
     "other": "Other Eligible Costs",
-    "firm_fuel": "Firm fuel reservation and transport",
+    "firm_fuel": "Firm fuel transport",
     "primary_fuel": "Primary fuel",
     "secondary_fuel": "Secondary fuel",
 }
@@ -23,11 +23,11 @@ MAINTENANCE = ("outage_maintenance", "non_outage_maintenance")
 TREATMENTS = {
     "expense": "Expense",
     "capital": "Capital",
-    "reclassified": "Capital reclassified as expense",
-    "no_incentive": "Expense without incentive",
+    "reclassified": "Reclassified",
+    "no_incentive": "No incentive",
 }
-CLASSES = {"incentive": "Incentive", "capital": "Capital", "no_incentive": "No incentive", "fuel": "Fuel"}
-TAX_CLASSES = (3, 5, 7, 10, 15, 20)
+CLASSES = {"incentive": "Earns the incentive", "capital": "Capital", "no_incentive": "Earns none", "fuel": "Fuel"}
+MACRS_CLASSES = (3, 5, 7, 10, 15, 20)
 ZERO = Decimal(0)
 
 
@@ -68,7 +68,9 @@ class Costs:
 
 _ITEM = Column("item", "text", about="What the cost is for.")
 _CATEGORY = Column("category", "choice", choices=tuple(CATEGORIES), about="The category of 3.14.1.11 or 3.14.1.20.")
-_TREATMENT = Column("treatment", "choice", False, tuple(TREATMENTS), "Blank: expense.")
+_TREATMENT = Column(
+    "treatment", "choice", False, tuple(TREATMENTS), "Blank: expense. Reclassified: capital that is now expensed."
+)
 _AFFILIATE = Column("affiliate", "flag", False, about="An Affiliate of the owner does the work.")
 
 ACTUAL_COSTS = Table(
@@ -105,9 +107,9 @@ BUDGET_LINES = Table(
         Column("recommended", "flag", False, about="The alternative that the owner recommends."),
         Column("life_years", "number", False, about="For capital: the estimated life."),
         Column("salvage_value", "number", False, about="For capital: dollars at the end of the term."),
-        Column("tax_class", "integer", False, about="For capital: the MACRS class, 3, 5, 7, 10, 15 or 20."),
+        Column("macrs_class", "integer", False, about="For capital: the MACRS class, 3, 5, 7, 10, 15 or 20."),
         Column("install_days", "integer", False, about="For capital: the time to install it."),
-        Column("in_service_on", "date", False, about="For capital: when the work should be complete."),
+        Column("placed_in_service", "date", False, about="For capital: when the work should be complete."),
     ),
     ("item", "month"),
 )

@@ -4,12 +4,14 @@ from django.db.models import Q
 from agreements.models.agreements import BINDING
 from core.forms.base import Form, RecordForm
 from core.forms.fields import MoneyField, MonthField, RowsField
-from core.forms.tables import TableField
-from protocols.exact import dollars
+from core.values import Money
 from protocols.rmr_costs import ACTUAL_COSTS, TREATMENTS
-from rmr.forms.lines import TreatmentField, TypedOrUploaded, shown_only
+from rmr.forms.lines import TreatmentField, TypedOrUploaded, workbook_field
+from rmr.forms.preparing import chosen
+from rmr.forms.rows import KnownRows, list_rows
 from rmr.models.actual_costs import CostDeviation, CostFiling, CostLine
 from rmr.models.agreements import RmrAgreement
+from rmr.services.approved_budgets import approved_lines
 
 
 class CostLineForm(RecordForm):
@@ -31,9 +33,7 @@ def _offer_own_agreements(form: RecordForm) -> None:
 
 
 class EditFilingForm(TypedOrUploaded, RecordForm):
-    workbook = TableField(
-        ACTUAL_COSTS, required=False, help_text="CSV or Excel, as in the template. It replaces the lines below."
-    )
+    workbook = workbook_field(ACTUAL_COSTS)
     lines = RowsField(CostLineForm, required=False)
     evidence = forms.FileField(required=False, help_text="Invoices, a ledger or a zip of them. You can add more later.")
 
@@ -55,7 +55,12 @@ class FileCostsForm(EditFilingForm):
         fields = ["agreement", "month", *EditFilingForm.Meta.fields]
 
     def prepare(self) -> None:
+        """The items are those of the month's budget, or else of the last filing. Only amounts are left to type."""
         _offer_own_agreements(self)
+        if (month := chosen(self, "month")) and (agreement := chosen(self, "agreement")):
+            last = agreement.cost_filings.exclude(status="withdrawn").first()
+            lines = approved_lines(agreement).get(month) or (last.lines.all() if last else [])
+            self.initial["lines"] = [{name: getattr(line, name) for name in ("item", *line.KIND)} for line in lines]
 
 
 class EvidenceForm(Form):
@@ -63,23 +68,29 @@ class EvidenceForm(Form):
 
 
 class FindingForm(Form):
-    line = forms.IntegerField(widget=forms.HiddenInput)
-    item = shown_only("Item")
-    claimed = shown_only("Claimed")
+    line = forms.IntegerField(help_text="The line's id.")
     verified_amount = MoneyField(label="Verified ($)", required=False)
     treatment = forms.ChoiceField(choices=list(TREATMENTS.items()), required=False)
     finding = forms.CharField(max_length=500, required=False, help_text="Needed for any change.")
 
 
 class VerifyForm(Form):
-    lines = RowsField(FindingForm, fixed=True, required=False)
+    lines = KnownRows(FindingForm, "line")
 
     def prepare(self) -> None:
-        self.initial["lines"] = [
-            {"line": line.pk, "item": line.item, "claimed": dollars(line.amount), "verified_amount": line.allowed}
-            | {"treatment": line.treatment, "finding": line.finding}
+        rows = [
+            (
+                {
+                    "line": line.pk,
+                    "verified_amount": line.allowed,
+                    "treatment": line.treatment,
+                    "finding": line.finding,
+                },
+                [f"{line.item}\n{line.kind}", line.reference, Money(line.amount)],
+            )
             for line in self.record.lines.all()
         ]
+        list_rows(self, "lines", ["Item", "Reference", "Claimed"], rows)
 
 
 class DeviationForm(RecordForm):

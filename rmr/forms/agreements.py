@@ -50,7 +50,7 @@ class ParticularsForm(RecordForm):
 
     def prepare(self) -> None:
         for name in RmrUnit.SECTION_1:
-            self.fields[name].required = True
+            self.fields[name].required = name != "synchronous_condenser"
         if self.record:
             self.initial.update(
                 forms.model_to_dict(getattr(self.record, "unit", None) or self.record.sent, self.Meta.fields)

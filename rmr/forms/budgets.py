@@ -1,26 +1,25 @@
+from itertools import starmap
 from typing import Any
 
 from django import forms
-from django.db.models import Q
 from django.utils import timezone
 
 from core.forms.base import Form, RecordForm
 from core.forms.fields import DateField, DecimalField, MoneyField, MonthField, RecordField, RowsField
-from core.forms.tables import TableField
 from core.models.fields import POSITIVE
-from protocols.calendar import day_of
+from core.values import Money, Month
+from protocols.calendar import day_of, month_end
 from protocols.exact import dollars
-from protocols.rmr_costs import BUDGET_LINES
-from rmr.forms.lines import TreatmentField, TypedOrUploaded, shown_only
-from rmr.models.agreements import RmrAgreement
-from rmr.models.budgets import Budget, BudgetItem, BudgetVersion
-from rmr.models.nsos import FILED, NEEDED, NsoUnit
-from rmr.models.review_expenses import ReviewExpense
-from rmr.services.budget_checks import LEVELS, STARTS
-from rmr.services.budget_lines import FIGURES, rows_of
+from protocols.rmr_costs import BUDGET_LINES, FUEL_SUPPLY, MAINTENANCE
+from rmr.forms.lines import TreatmentField, TypedOrUploaded, workbook_field
+from rmr.forms.preparing import chosen
+from rmr.forms.rows import KnownRows, list_rows
+from rmr.models.budgets import APPROVED, FIGURES, LEVELS, NEGOTIATED, STARTS, BudgetItem, BudgetVersion
+from rmr.models.nsos import NsoUnit
+from rmr.services.budget_lines import rows_of
 from rmr.services.budget_updates import earliest_effect
 
-TYPED = ("item", "category", "month", "through", "amount", "treatment", "affiliate", "choice", "option")
+TYPED = ("item", "category", "month", "through", "amount", "treatment", "affiliate")
 
 
 def _message(label: str = "Message", required: bool = False) -> forms.CharField:
@@ -40,8 +39,8 @@ def _availability() -> DecimalField:
 
 
 class LineForm(RecordForm):
-    month = MonthField()
-    through = MonthField(required=False, help_text="To repeat it")
+    month = MonthField(label="First month")
+    through = MonthField(label="Last month", required=False, help_text="If it repeats")
     amount = MoneyField(label="Each month ($)", min_value=0)
     treatment = TreatmentField()
 
@@ -60,9 +59,7 @@ class UploadedLineForm(LineForm):
 class LinesForm(TypedOrUploaded):
     start_date = DateField(label="From")
     stop_date = DateField(label="Through", help_text="The last day of the expected term.")
-    workbook = TableField(
-        BUDGET_LINES, required=False, help_text="CSV or Excel, as in the template. It replaces the lines below."
-    )
+    workbook = workbook_field(BUDGET_LINES)
     lines = RowsField(LineForm, required=False)
 
     uploaded_row = UploadedLineForm
@@ -87,14 +84,16 @@ class StartBudgetForm(LinesForm):
     }
 
     def prepare(self) -> None:
-        own = Q(nso__owner=getattr(self.user, "participant_id", None), nso__status__in=FILED)
-        self.narrow("nso_unit", NsoUnit.objects.filter(own, status__in=("pending", *NEEDED)).select_related("resource"))
+        own = NsoUnit.objects.filter(nso__owner=getattr(self.user, "participant_id", None)).select_related("nso")
+        bare = own.exclude(budgets__status__in=(*NEGOTIATED, *APPROVED))
+        self.narrow("nso_unit", own.filter(pk__in=[unit.pk for unit in bare if unit.takes_budget]))
+        if unit := chosen(self, "nso_unit"):
+            last = max((month_end(need.last_month) for need in unit.needs.all()), default=None)
+            self.initial = {"start_date": unit.suspends_on, "stop_date": last} | dict(self.initial)
 
 
 class CapitalRow(RecordForm):
-    item = shown_only("Item", required=True)
-
-    field_order = ["item"]
+    item = forms.CharField(max_length=200)
 
     class Meta(RecordForm.Meta):
         model = BudgetItem
@@ -106,21 +105,29 @@ class OptionRow(CapitalRow):
         fields = [*BudgetItem.ALTERNATIVE]
 
 
-def _drop_empty_tables(form: Any, *names: str) -> None:
-    for name in names:
-        if not form.initial[name]:
-            del form.fields[name]
+def _values(item: BudgetItem, *names: str) -> dict[str, Any]:
+    return {name: getattr(item, name) for name in ("item", *names)}
+
+
+def describable(version: BudgetVersion) -> tuple[list[BudgetItem], list[BudgetItem]]:
+    """The capital items, and the lines that are or could be options (3.14.1.11(4)(c), 3.14.1.20(4))."""
+    return (
+        [item for item in version.lines if item.treatment == "capital"],
+        [item for item in version.lines if item.choice or item.category in (*MAINTENANCE, *FUEL_SUPPLY)],
+    )
 
 
 class DescribeForm(Form):
-    capital = RowsField(CapitalRow, fixed=True, required=False, label="Capital items")
-    options = RowsField(OptionRow, fixed=True, required=False, label="Options")
+    capital = KnownRows(CapitalRow, "item", label="Capital items")
+    options = KnownRows(
+        OptionRow, "item", label="Maintenance and fuel", help_text="Leave a line blank if it has no alternative."
+    )
 
     def prepare(self) -> None:
-        items = self.record.latest.items
-        self.initial["capital"] = list(items.filter(treatment="capital").values("item", *BudgetItem.CAPITAL))
-        self.initial["options"] = list(items.exclude(choice="").values("item", *BudgetItem.ALTERNATIVE))
-        _drop_empty_tables(self, "capital", "options")
+        tables = {"capital": BudgetItem.CAPITAL, "options": BudgetItem.ALTERNATIVE}
+        for (name, details), items in zip(tables.items(), describable(self.record.latest), strict=True):
+            rows = [(_values(item, *details), [item.item, Money(item.total)]) for item in items]
+            list_rows(self, name, ["Item", "Amount"], rows)
 
 
 class _FuelShares(Form):
@@ -128,26 +135,26 @@ class _FuelShares(Form):
 
 
 class StartRow(_FuelShares):
-    start = forms.ChoiceField(choices=[(name, name) for name in STARTS])
+    start_type = forms.ChoiceField(choices=list(STARTS.items()))
     om_per_start, generation_mwh = _figure("om_per_start"), _figure("generation_mwh")
     fuel_mmbtu = DecimalField(label=FIGURES["fuel_mmbtu"], required=False, min_value=0, max_digits=12, decimal_places=3)
 
-    field_order = ["start", "om_per_start", "generation_mwh", "fuel_mmbtu"]
+    field_order = ["start_type", "om_per_start", "generation_mwh", "fuel_mmbtu"]
 
 
 class RunningRow(_FuelShares):
-    level = forms.ChoiceField(choices=[(name, name) for name in LEVELS])
+    level = forms.ChoiceField(choices=list(LEVELS.items()))
     om_per_mwh = _figure("om_per_mwh")
 
     field_order = ["level", "om_per_mwh"]
 
 
 class UnitDataForm(RecordForm):
-    starts = RowsField(StartRow, fixed=True, required=False)
-    running = RowsField(RunningRow, fixed=True, required=False)
+    starts = KnownRows(StartRow, "start_type", label="From start to LSL")
+    running = KnownRows(RunningRow, "level", label="While running")
 
     sections = {
-        "The unit": [*BudgetVersion.PARTICULARS, "work_plan"],
+        "The unit": [*BudgetVersion.PARTICULARS, "work_plan", "synchronous_condenser"],
         "Fuel": [*BudgetVersion.FUEL_TERMS, "fuel_adder_basis", "fuel_contracts"],
         "Variable costs": ["verifiable_costs", "starts", "running"],
     }
@@ -160,8 +167,12 @@ class UnitDataForm(RecordForm):
     def prepare(self) -> None:
         version = self.record.latest
         self.initial.update(forms.model_to_dict(version, BudgetVersion.UNIT_DATA))
-        self.initial["starts"] = version.starts or [{"start": name} for name in STARTS]
-        self.initial["running"] = version.running or [{"level": name} for name in LEVELS]
+        for name, key, title, labels in (
+            ("starts", "start_type", "Start", STARTS),
+            ("running", "level", "Output", LEVELS),
+        ):
+            given = {row[key]: row for row in getattr(version, name)}
+            list_rows(self, name, [title], [(given.get(each, {key: each}), [labels[each]]) for each in labels])
 
 
 class CapacityRow(Form):
@@ -171,22 +182,26 @@ class CapacityRow(Form):
 
 
 class CapacityForm(Form):
-    capacity = RowsField(CapacityRow, fixed=True, label="Each month")
+    capacity = KnownRows(CapacityRow, "month", required=True, label="Each month")
 
     def prepare(self) -> None:
-        self.initial["capacity"] = [row | {"month": row["month"][:7]} for row in self.record.latest.capacity]
+        version = self.record.latest
+        work = [item for item in version.counted() if item.category == "outage_maintenance" or item.install_days]
+        rows = [
+            ({"month": f"{month:%Y-%m}", **terms}, [Month(month), [each for each in work if month in each.monthly]])
+            for month, terms in version.monthly_capacity.items()
+        ]
+        list_rows(self, "capacity", ["Month", "Outage work in the budget"], rows)
 
 
 class AnswerRow(Form):
-    item = shown_only("Item", required=True)
-    remark = shown_only("ERCOT wrote")
+    item = forms.CharField(max_length=200)
     answer = forms.CharField(required=False, max_length=4000)
 
 
 class SendForm(RecordForm):
-    answers = RowsField(AnswerRow, fixed=True, required=False, help_text="An answer has ERCOT decide the line afresh.")
-    message = _message()
-
+    answers = KnownRows(AnswerRow, "item", help_text="ERCOT decides afresh on a line that is changed or answered.")
+    message = _message("Message to ERCOT")
     field_order = ["answers", "message"]
 
     class Meta(RecordForm.Meta):
@@ -196,25 +211,26 @@ class SendForm(RecordForm):
     def prepare(self) -> None:
         version = self.record.latest
         self.initial.update(forms.model_to_dict(version, BudgetVersion.DECLARATIONS))
-        self.initial["answers"] = [
-            {"item": item.item, "remark": f"{item.get_decision_display()}: {item.comment}"}
-            for item in version.items.filter(decision__in=("questioned", "rejected"))
+        totals = {item.item: Money(item.total) for item in version.lines}
+        rows = [
+            (_values(item), [item.item, totals[item.item], f"{item.get_decision_display()}: {item.comment}"])
+            for item in (self.record.sent.objected if self.record.received_at else ())
+            if item.item in totals
         ]
-        _drop_empty_tables(self, "answers")
+        list_rows(self, "answers", ["Item", "Amount now", "ERCOT wrote"], rows)
         for name in BudgetVersion.AFFIRMATIONS if self.record.is_update else ():
             del self.fields[name]
 
 
 class DecisionRow(Form):
-    item = shown_only("Item", required=True)
-    total = shown_only("Total")
+    item = forms.CharField(max_length=200)
     decision = forms.ChoiceField(choices=[("", "Undecided"), *BudgetItem.DECISIONS.items()], required=False)
     comment = forms.CharField(required=False, max_length=4000, help_text="Needed to reject or question.")
 
 
 class PickRow(Form):
-    choice = shown_only("Choice", required=True)
-    option = forms.CharField(required=False, max_length=200, widget=forms.Select)
+    choice = forms.CharField(max_length=200)
+    option = forms.CharField(label="ERCOT's pick", required=False, max_length=200, widget=forms.Select)
 
     def prepare(self) -> None:
         options = self.record.sent.choices.get(self.initial.get("choice"), ()) if self.initial else ()
@@ -222,19 +238,44 @@ class PickRow(Form):
         widget.choices = [("", "Not yet"), *((name, name) for name in options)]
 
 
+def _offered(name: str, items: list[BudgetItem]) -> str:
+    advised = " (recommended)" if any(item.recommended for item in items) else ""
+    said = " ".join(filter(None, (text for item in items for text in (item.benefits, item.availability_impact))))
+    return f"{name}{advised}, {dollars(sum(item.total for item in items))}. {said}"
+
+
+def _news(item: BudgetItem, before: dict[str, BudgetItem] | None) -> str:
+    """What a reviewer should know of a line. `before` holds the lines of the version before."""
+    notes = [f"An option for “{item.choice}”."] if item.choice else []
+    if before is not None and item.item not in before:
+        notes.append("New in this version.")
+    elif before and (was := before[item.item].total) != item.total:
+        notes.append(f"It was {dollars(was)}.")
+    return " ".join([*notes, f"The owner: {item.answer}"] if item.answer else notes)
+
+
 class ReviewForm(Form):
-    picks = RowsField(PickRow, fixed=True, required=False, label="ERCOT's picks")
-    lines = RowsField(DecisionRow, fixed=True, required=False)
+    picks = KnownRows(PickRow, "choice", label="Choices")
+    lines = KnownRows(DecisionRow, "item")
     accept_rest = forms.BooleanField(required=False, label="Accept every line that is left undecided")
 
     def prepare(self) -> None:
         version = self.record.sent
-        self.initial["picks"] = [{"choice": name, "option": version.picks.get(name)} for name in version.choices]
-        self.initial["lines"] = [
-            {"item": item.item, "total": dollars(item.total), "decision": item.decision, "comment": item.comment}
+        picks = [
+            ({"choice": name, "option": version.picks.get(name)}, [name, "\n".join(starmap(_offered, options.items()))])
+            for name, options in version.choices.items()
+        ]
+        list_rows(self, "picks", ["Choice", "Options"], picks)
+        earlier = self.record.versions.filter(number=version.number - 1).first()
+        before = {item.item: item for item in earlier.lines} if earlier else None
+        lines = [
+            (
+                _values(item, "decision", "comment"),
+                [item.item, f"{item.kind}\n{item.timing}", Money(item.total), _news(item, before)],
+            )
             for item in version.lines
         ]
-        _drop_empty_tables(self, "picks")
+        list_rows(self, "lines", ["Item", "Category and months", "Amount", "To note"], lines)
 
 
 class ReturnForm(Form):
@@ -258,7 +299,9 @@ class ApproveForm(EffectiveMonthForm, ReturnForm):
 
 class MessageForm(Form):
     message = _message(required=True)
-    document = forms.FileField(required=False, help_text="Such as a quotation, or the support for the fuel adder.")
+    file = forms.FileField(
+        label="Attachment", required=False, help_text="Such as a quotation, or the support for the fuel adder."
+    )
 
 
 class VersionForm(Form):
@@ -273,16 +316,3 @@ class CompareForm(VersionForm):
 
 class MonthForm(Form):
     month = MonthField(required=False, help_text="For the monthly rule. Blank: the first month.")
-
-
-class ReviewExpenseForm(RecordForm):
-    invoice = forms.FileField(required=False)
-
-    class Meta(RecordForm.Meta):
-        model = ReviewExpense
-        fields = ["budget", "agreement", "month", "firm", "description", "amount", "owner_agreed"]
-        help_texts = {"agreement": "Only for an expense that belongs to no budget."}
-
-    def prepare(self) -> None:
-        self.narrow("budget", Budget.objects.select_related("resource"))
-        self.narrow("agreement", RmrAgreement.objects.all())

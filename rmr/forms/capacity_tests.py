@@ -73,4 +73,4 @@ class NewOutageForm(OutageForm):
 class RejectOutageForm(RecordForm):
     class Meta(RecordForm.Meta):
         model = PlannedOutage
-        fields = ["reliability_need", "other_time"]
+        fields = ["reliability_need", "alternative_time"]

@@ -10,7 +10,7 @@ from market.models.resources import Resource
 from protocols.calendar import DAY, day_of
 from protocols.reliability import STUDY_RESULTS
 from protocols.suspensions import years_after
-from rmr.forms.nsos import require
+from rmr.forms.preparing import require
 from rmr.models.evaluations import Alternative, Analysis, Finding, Need, NsoComment
 from rmr.models.nsos import NsoUnit
 from rmr.services.evaluations import HORIZON_YEARS, current_findings, needed_by_criteria
@@ -59,11 +59,11 @@ class ResultsForm(RecordForm):
     file = TableField(STUDY_RESULTS, label="File of results", required=False)
     results = RowsField(_row("ResultRow", Finding, Finding.COLUMNS), label="Or type them", required=False)
 
-    sections = {"The study": ["base_case", "horizon_end"], "Results without the unit": ["file", "results"]}
+    sections = {"The study": ["base_case", "last_day"], "Results without the unit": ["file", "results"]}
 
     class Meta(RecordForm.Meta):
         model = Analysis
-        fields = ["base_case", "horizon_end"]
+        fields = ["base_case", "last_day"]
 
     def prepare(self) -> None:
         if not (nso := self.record):
@@ -73,13 +73,13 @@ class ResultsForm(RecordForm):
             if len(findings := current_findings(nso)) <= MOST_RETYPED:
                 self.initial["results"] = [each.row | {"resource": each.unit.resource_id} for each in findings]
         elif nso.suspension_date:
-            self.initial["horizon_end"] = years_after(nso.suspension_date, HORIZON_YEARS) - DAY
+            self.initial["last_day"] = years_after(nso.suspension_date, HORIZON_YEARS) - DAY
 
 
 class ChoiceRow(_OfUnit):
     needed = forms.BooleanField(required=False)
     deviation = forms.CharField(label="Reason to deviate", required=False, help_text="If against the criteria.")
-    earlier_date = DateField(label="May suspend from", required=False, help_text="If earlier than notified.")
+    may_suspend_on = DateField(label="May suspend from", required=False, help_text="If earlier than notified.")
 
 
 class DetermineForm(Form):

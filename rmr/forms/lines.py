@@ -5,10 +5,10 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
-from core.blocks import Blocks, Note
 from core.forms.base import Form
+from core.forms.tables import TableField
 from protocols.rmr_costs import TREATMENTS
-from protocols.tables import ROW
+from protocols.tables import ROW, Table
 
 
 class TreatmentField(forms.ChoiceField):
@@ -22,17 +22,6 @@ class TreatmentField(forms.ChoiceField):
 
     def clean(self, value: Any) -> str:
         return super().clean(value) or "expense"
-
-
-def how_it_was_read(notes: list[str]) -> Blocks:
-    """Such as a column that was not used, which could change what a line earns."""
-    if notes:
-        yield Note("How the file was read:", "neutral", notes)
-
-
-def shown_only(label: str, required: bool = False) -> forms.CharField:
-    """A cell that says which row this is."""
-    return forms.CharField(label=label, required=required, widget=forms.TextInput({"readonly": True, "tabindex": -1}))
 
 
 class TypedOrUploaded(Form):
@@ -57,3 +46,7 @@ class TypedOrUploaded(Form):
         if errors or not lines:
             raise ValidationError({"workbook": errors[:50] or ["The workbook has no lines."]})
         return values | {"lines": lines, "workbook": table.received, "notes": table.notes}
+
+
+def workbook_field(table: Table) -> TableField:
+    return TableField(table, required=False, help_text="CSV or Excel, as in the template. It replaces the lines below.")

@@ -1,37 +1,11 @@
-from typing import Any
-
 from django import forms
 from django.utils import timezone
 
-from core.access import STAFF
 from core.forms.base import Form, RecordForm
 from core.forms.fields import DateField, RowsField
-from market.models.resources import Resource
 from protocols.calendar import day_of
+from rmr.forms.preparing import ON_PAPER, offer_paper_fields, own_units, require
 from rmr.models.nsos import Nso, NsoUnit
-
-ON_PAPER = ("received_on", "lead_time_waiver")
-
-
-def own_units(user: Any, owner: Any = None) -> Any:
-    """The generating units of `owner` or of the user's company. Staff get everyone's."""
-    units = Resource.objects.filter(kind="generation_resource", owner__isnull=False)
-    return units.filter(owner=owner or user.participant) if owner or user.participant_id else units
-
-
-def require(form: Any, *names: str) -> None:
-    """For fields that a draft may leave blank, but this step may not."""
-    for name in names:
-        form.fields[name].required = True
-
-
-def offer_paper_fields(form: Any) -> None:
-    """Only staff date a filing in the past or waive its lead time."""
-    if STAFF.could(form.user):
-        form.fields["received_on"].help_text = "If it reached ERCOT before today. The deadlines run from this day."
-    else:
-        for name in ON_PAPER:
-            del form.fields[name]
 
 
 class UnitRow(RecordForm):
@@ -92,7 +66,9 @@ class PostForm(Form):
 
 
 class ReturnForm(Form):
-    expected_return = DateField(label="Intended return to service", help_text="Update the COP and the outage as well.")
+    expected_return_on = DateField(
+        label="Intended return to service", help_text="Update the COP and the outage as well."
+    )
 
 
 class PartIiiForm(RecordForm):

@@ -6,7 +6,7 @@ from core.forms.fields import RowsField
 from market.models.resources import Resource
 from protocols.calendar import day_of
 from protocols.suspensions import SEASONS, outlook_years
-from rmr.forms.nsos import ON_PAPER, offer_paper_fields, own_units
+from rmr.forms.preparing import ON_PAPER, offer_paper_fields, own_units
 from rmr.models.status_filings import DesignationChange, Outlook, SeasonRequest, StatusReport
 from rmr.services.designations import REPORTING
 

@@ -9,7 +9,8 @@ from core.access import ERCOT, STAFF, party, where
 from core.models.base import Record, as_parent, status_field
 from core.models.fields import MoneyField, MonthField
 from core.workflow import SAME, State, Transition, Workflow
-from protocols.rmr_costs import CATEGORIES, FUEL, TREATMENTS, Costs, cost_class
+from protocols.rmr_costs import FUEL, Costs
+from rmr.models.lines import Line, attestation_field
 
 FILERS = party("agreement__owner", "the unit's owner") | party("agreement__qse")
 OPEN = ("draft", "returned")
@@ -46,12 +47,7 @@ class CostFiling(Record):
         default=False,
         help_text="Otherwise its Eligible Costs replace the month's earlier ones, and its fuel the earlier fuel.",
     )
-    attested_by = models.CharField(
-        "Affiliate pricing attested by",
-        max_length=200,
-        blank=True,
-        help_text="If an Affiliate did any of the work: the officer who attests that it is at fair market value.",
-    )
+    attested_by = attestation_field()
     file_notes = models.JSONField(default=list, editable=False)
     submitted_at = models.DateTimeField("submitted", null=True, editable=False)
     verified_at = models.DateTimeField("verified", null=True, editable=False)
@@ -88,13 +84,9 @@ class CostFiling(Record):
         return self.submitted_at or self.created_at, self.pk
 
 
-class CostLine(Record):
+class CostLine(Line):
     filing = models.ForeignKey(CostFiling, models.PROTECT, related_name="lines")
-    item = models.CharField(max_length=200)
-    category = models.CharField(max_length=24, choices=list(CATEGORIES.items()))
     amount = MoneyField("amount ($)")
-    treatment = models.CharField(max_length=16, choices=list(TREATMENTS.items()), blank=True)
-    affiliate = models.BooleanField("Affiliate", default=False)
     reference = models.CharField(max_length=200, blank=True)
     verified_amount = MoneyField("verified ($)", null=True, blank=True, help_text="Only where it is not the claim.")
     finding = models.CharField(max_length=500, blank=True)
@@ -105,16 +97,9 @@ class CostLine(Record):
     class Meta:
         ordering = ["id"]
 
-    def __str__(self) -> str:
-        return self.item
-
     @property
     def part(self) -> str:
         return "fuel" if self.category in FUEL else "eligible"
-
-    @property
-    def cost_class(self) -> str:
-        return cost_class(self.category, self.treatment)
 
     @property
     def allowed(self) -> Decimal:

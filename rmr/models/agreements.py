@@ -14,7 +14,6 @@ from market.models.resources import Resource
 from protocols.calendar import month_end
 from protocols.refusals import Problem
 from protocols.standby_cost import RULES
-from rmr.models.nsos import NEEDED
 from rmr.papers.agreements import notice_sentences, unit_terms
 
 _TYPED = where(unit__budget_cost__isnull=True)
@@ -60,9 +59,7 @@ class RmrAgreement(Agreement):
             first, last = budget.start_date, budget.stop_date
             if (self.start_date, self.stop_date) != (first, last):
                 problems.append(Problem(f"The Standby Cost comes from a budget for {first} to {last}. Keep that term."))
-            if (need := budget.nso_unit) and (
-                need.status not in NEEDED or (need.status == "approved" and not need.board_approved("rmr"))
-            ):
+            if (need := budget.nso_unit) and not need.seeks_rmr:
                 problems.append(Problem(f"ERCOT no longer seeks an RMR agreement for {need}."))
         return problems
 
@@ -86,6 +83,9 @@ class UnitTerms(Record):
         "Resource category", max_length=200, blank=True, help_text="Such as gas steam, reheat boiler."
     )
     notice_address = models.TextField("owner's address for notices", blank=True)
+    synchronous_condenser = models.BooleanField(
+        "Synchronous Condenser Unit", default=False, help_text="It supports voltage and generates nothing."
+    )
     no_maintenance_alternatives = models.BooleanField(
         "the owner affirms that maintenance without options has no reasonable alternative", default=False
     )
@@ -108,6 +108,10 @@ class UnitTerms(Record):
 
     class Meta:
         abstract = True
+
+    @property
+    def start_fuel(self) -> Decimal:
+        return self.startup_fuel_mmbtu
 
 
 class RmrUnit(UnitTerms):
@@ -135,7 +139,7 @@ class RmrUnit(UnitTerms):
     budget_no_incentive = MoneyField("other budgeted cost without incentive ($)", null=True, editable=False)
 
     readers = as_parent("agreement", "agreements.Agreement")
-    SECTION_1 = (*UnitTerms.PARTICULARS, "ercot_address", "purpose", "standby_rule")
+    SECTION_1 = (*UnitTerms.PARTICULARS, "ercot_address", "purpose", "standby_rule", "synchronous_condenser")
 
     def __str__(self) -> str:
         return self.resource.code

@@ -1,4 +1,5 @@
 from collections import defaultdict
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -13,9 +14,29 @@ from core.models.participants import Participant
 from core.workflow import SAME, State, Transition, Workflow
 from market.models.notices import Notice
 from market.models.resources import Resource
-from protocols.rmr_costs import CATEGORIES, TAX_CLASSES, TREATMENTS, Costs, cost_class
-from rmr.models.agreements import UnitTerms
+from protocols.calendar import months
+from protocols.exact import cents
+from protocols.formula import Quantity
+from protocols.rmr_costs import MACRS_CLASSES, Costs
+from protocols.standby_cost import standby_costs
+from rmr.models.agreements import UnitTerms, rules_day
+from rmr.models.lines import Line, attestation_field
 from rmr.models.nsos import NsoUnit
+
+STARTS = {"cold": "Cold", "intermediate": "Intermediate", "hot": "Hot"}
+LEVELS = {"at_lsl": "At LSL", "above_lsl": "Above LSL"}
+FIGURES = {
+    "capacity_mw": "Capacity (MW)",
+    "target_availability_pct": "Target Availability (%)",
+    "om_per_start": "O&M ($/start)",
+    "generation_mwh": "Generation to LSL (MWh)",
+    "fuel_mmbtu": "Fuel (MMBtu/start)",
+    "om_per_mwh": "O&M ($/MWh)",
+    "gas_pct": "Gas (%)",
+    "oil_pct": "Oil (%)",
+    "coal_pct": "Solid fuel (%)",
+}
+"""The columns of a version's `capacity`, `starts` and `running`."""
 
 OWNER = party("owner", "the unit's owner")
 WITH_OWNER = ("draft", "returned")
@@ -56,8 +77,16 @@ class Budget(Record):
         Transition("review", ["review"], SAME, STAFF, "Review the lines", "Lines reviewed", waits=True),
         Transition("return", ["review"], "returned", STAFF, "Return to the owner", "Returned"),
         Transition("approve", ["review"], "approved", STAFF, "Approve", "Approved", waits=True),
-        Transition("comment", NEGOTIATED, SAME, OWNER | (STAFF & _SENT), "Write a message", "Message written"),
-        Transition("agreement", ["approved"], "agreed", STAFF & _FIRST, "Draft the agreement", "Agreed", waits=True),
+        Transition("message", NEGOTIATED, SAME, OWNER | (STAFF & _SENT), "Write a message", "Message written"),
+        Transition(
+            "draft-agreement",
+            ["approved"],
+            "agreed",
+            STAFF & _FIRST,
+            "Draft the agreement",
+            "Agreement drafted",
+            waits=True,
+        ),
         Transition("release", ["agreed"], "approved", SYSTEM, "Release", "Its agreement was cancelled"),
         Transition("reopen", ["approved"], "returned", STAFF & _FIRST, "Reopen", "Reopened", needs_reason=True),
         Transition("reset", ["announced"], "approved", STAFF | SYSTEM, "Reset the Standby Cost", "Reset", waits=True),
@@ -127,12 +156,7 @@ class BudgetVersion(UnitTerms):
     fuel_adder_basis = models.TextField("how the fuel adder was determined", blank=True)
     fuel_contracts = models.TextField("fuel supply, transport, storage and take-or-pay terms", blank=True)
     work_plan = models.TextField("work needed to bring the unit into service", blank=True)
-    attested_by = models.CharField(
-        "Affiliate pricing attested by",
-        max_length=200,
-        blank=True,
-        help_text="If an Affiliate does any of the work: the officer who attests that it is at fair market value.",
-    )
+    attested_by = attestation_field()
     file_notes = models.JSONField(default=list, editable=False)
     picks = models.JSONField(default=dict, help_text="ERCOT's option for each choice.")
 
@@ -140,7 +164,7 @@ class BudgetVersion(UnitTerms):
     UNIT_DATA = (
         *UnitTerms.PARTICULARS,
         *UnitTerms.FUEL_TERMS,
-        *("verifiable_costs", "fuel_adder_basis", "fuel_contracts", "work_plan"),
+        *("synchronous_condenser", "verifiable_costs", "fuel_adder_basis", "fuel_contracts", "work_plan"),
     )
     DECLARATIONS = (*UnitTerms.AFFIRMATIONS, "attested_by")
 
@@ -156,6 +180,18 @@ class BudgetVersion(UnitTerms):
         return list(self.items.all())
 
     @property
+    def start_fuel(self) -> Decimal:
+        cold = next((row.get("fuel_mmbtu") for row in self.starts if row["start_type"] == "cold"), None)
+        return self.startup_fuel_mmbtu or Decimal(cold or 0)
+
+    @property
+    def monthly_capacity(self) -> dict[date, dict[str, Decimal]]:
+        return {
+            date.fromisoformat(row["month"]): {name: Decimal(row[name]) for name in row if name != "month"}
+            for row in self.capacity
+        }
+
+    @property
     def choices(self) -> dict[str, dict[str, list["BudgetItem"]]]:
         """The items of each option of each choice."""
         found: dict[str, dict[str, list[BudgetItem]]] = {}
@@ -163,6 +199,10 @@ class BudgetVersion(UnitTerms):
             if item.choice:
                 found.setdefault(item.choice, {}).setdefault(item.option or item.item, []).append(item)
         return found
+
+    @property
+    def objected(self) -> list["BudgetItem"]:
+        return [item for item in self.lines if item.decision in ("questioned", "rejected")]
 
     def chosen(self, reviewed: bool = True) -> list["BudgetItem"]:
         """The items outside any choice, and those of ERCOT's picks. Until ERCOT picks, the recommendation stands."""
@@ -184,49 +224,49 @@ class BudgetVersion(UnitTerms):
                 amounts[month].append((item.cost_class, amount))
         return {month: Costs.of(amounts[month]) for month in sorted(amounts)}
 
+    def standby(
+        self, costs: Mapping[date, Costs], rule: str = "term", first: date | None = None
+    ) -> dict[date, Quantity]:
+        """The Standby Cost that these costs give in each month of the version's period, or of its rest from `first`."""
+        day = rules_day(self.budget.agreement) if self.budget.agreement else self.start_date
+        return standby_costs(costs, first or self.start_date, self.stop_date, rule, day)
 
-class BudgetItem(Record):
+    def hourly(self, costs: Mapping[date, Costs]) -> Decimal:
+        """As one figure for the whole period."""
+        return cents(next(iter(self.standby(costs).values())).value)
+
+
+class BudgetItem(Line):
     """One line of a version, with its amount in each month."""
 
     DECISIONS = {"accepted": "Accepted", "rejected": "Rejected", "questioned": "Questioned"}
 
     proposal = models.ForeignKey(BudgetVersion, models.PROTECT, related_name="items")
-    item = models.CharField(max_length=200)
-    category = models.CharField(max_length=24, choices=list(CATEGORIES.items()))
     amounts = models.JSONField(default=dict)
-    treatment = models.CharField(max_length=16, choices=list(TREATMENTS.items()), default="expense")
-    affiliate = models.BooleanField("Affiliate", default=False)
-    choice = models.CharField(max_length=200, blank=True, help_text="Only for alternatives")
-    option = models.CharField(max_length=200, blank=True, help_text="Blank: the item")
+    choice = models.CharField(max_length=200, blank=True, help_text="The same for its alternatives")
+    option = models.CharField(max_length=200, blank=True, help_text="To group several lines")
     benefits = models.TextField(blank=True)
     availability_impact = models.TextField("effect on availability", blank=True)
     recommended = models.BooleanField(default=False)
     life_years = NumberField("life (years)", null=True, blank=True, validators=POSITIVE)
     salvage_value = MoneyField("salvage value ($)", null=True, blank=True, validators=NOT_NEGATIVE)
-    tax_class = models.PositiveSmallIntegerField(
-        "MACRS class", choices=[(years, f"{years}-year") for years in TAX_CLASSES], null=True, blank=True
+    macrs_class = models.PositiveSmallIntegerField(
+        "MACRS class", choices=[(years, f"{years}-year") for years in MACRS_CLASSES], null=True, blank=True
     )
     install_days = models.PositiveSmallIntegerField("days to install", null=True, blank=True)
-    in_service_on = models.DateField("complete on", null=True, blank=True)
+    placed_in_service = models.DateField("complete on", null=True, blank=True)
     decision = models.CharField(max_length=12, choices=list(DECISIONS.items()), blank=True)
-    comment = models.TextField(blank=True)
+    comment = models.TextField("ERCOT's comment", blank=True)
+    answer = models.TextField("owner's answer", blank=True)
 
     readers = as_parent("proposal", "rmr.BudgetVersion")
-    KIND = ("category", "treatment", "affiliate", "choice", "option")
-    ALTERNATIVE = ("benefits", "availability_impact", "recommended")
-    CAPITAL = ("life_years", "salvage_value", "tax_class", "install_days", "in_service_on")
-    PROPOSED = (*KIND, *ALTERNATIVE, *CAPITAL)
+    ALTERNATIVE = ("choice", "option", "benefits", "availability_impact", "recommended")
+    CAPITAL = ("life_years", "salvage_value", "macrs_class", "install_days", "placed_in_service")
+    PROPOSED = (*Line.KIND, *ALTERNATIVE, *CAPITAL)
 
     class Meta:
         ordering = ["id"]
         constraints = [models.UniqueConstraint(fields=["proposal", "item"], name="budget_item_once")]
-
-    def __str__(self) -> str:
-        return self.item
-
-    @property
-    def cost_class(self) -> str:
-        return cost_class(self.category, self.treatment)
 
     @property
     def monthly(self) -> dict[date, Decimal]:
@@ -235,6 +275,15 @@ class BudgetItem(Record):
     @property
     def total(self) -> Decimal:
         return sum(self.monthly.values(), Decimal(0))
+
+    @property
+    def timing(self) -> str:
+        """The months that have an amount."""
+        first, last = min(self.monthly), max(self.monthly)
+        if first == last:
+            return f"{first:%b %Y}"
+        span = f"{first:%b %Y} to {last:%b %Y}"
+        return span if len(self.amounts) == len(months(first, last)) else f"{len(self.amounts)} of {span}"
 
 
 class BudgetMessage(Record):

@@ -48,7 +48,7 @@ class Analysis(Record):
 
     nso = models.ForeignKey(Nso, models.PROTECT, verbose_name="NSO", related_name="analyses")
     base_case = models.CharField(max_length=300, help_text="The SSWG base cases and the load forecast used.")
-    horizon_end = models.DateField("last day studied", help_text="At most two years after the suspension date.")
+    last_day = models.DateField("last day studied", help_text="At most two years after the suspension date.")
     file_notes = models.JSONField(default=list, editable=False)
     status = status_field(workflow)
 

@@ -116,8 +116,8 @@ class Nso(Record):
     max_mwh = _limit("most MWh a year")
     max_starts = _count("most starts a year", 100_000)
     other_operational = models.TextField("other operational limits", blank=True)
-    max_nox = _limit("most NOx a year (tons)")
-    max_so2 = _limit("most SO2 a year (tons)")
+    max_nox_tons = _limit("most NOx a year (tons)")
+    max_so2_tons = _limit("most SO2 a year (tons)")
     other_environmental = models.TextField("other environmental limits", blank=True)
 
     officer_name = models.CharField("officer's name", max_length=200, blank=True)
@@ -127,7 +127,7 @@ class Nso(Record):
     notary_state = models.CharField("notary's state", max_length=64, blank=True)
     notary_county = models.CharField("notary's county", max_length=64, blank=True)
     sworn_on = _day("sworn on")
-    commission_expires = _day("notary's commission expires")
+    commission_expires_on = _day("notary's commission expires")
 
     entered_by_staff = models.BooleanField("entered by ERCOT staff", default=False, editable=False)
     received_on = _day("received")
@@ -136,7 +136,7 @@ class Nso(Record):
     comments_close_at = models.DateTimeField("comments close", null=True, blank=True)
     determined_on = _day("determined")
     summary = models.TextField("summary of the analysis", blank=True)
-    expected_return = _day("latest intended return")
+    expected_return_on = _day("latest intended return")
     status = status_field(workflow)
 
     insiders = OWNER | (ERCOT & where(Q(entered_by_staff=True) | Q(received_on__isnull=False)))
@@ -147,9 +147,17 @@ class Nso(Record):
         *("kind", "suspension_date", "season_start", "season_end", "min_months", "max_months"),
         *("return_date", "return_months", "inoperable"),
     )
-    LIMITS = ("max_hours", "max_mwh", "max_starts", "other_operational", "max_nox", "max_so2", "other_environmental")
+    LIMITS = (
+        "max_hours",
+        "max_mwh",
+        "max_starts",
+        "other_operational",
+        "max_nox_tons",
+        "max_so2_tons",
+        "other_environmental",
+    )
     OFFICER = ("officer_name", "officer_title", "signed_on")
-    NOTARY = ("notary_name", "notary_state", "notary_county", "sworn_on", "commission_expires")
+    NOTARY = ("notary_name", "notary_state", "notary_county", "sworn_on", "commission_expires_on")
 
     class Meta:
         verbose_name = "NSO"
@@ -253,10 +261,10 @@ class NsoUnit(Record):
 
     needed = models.BooleanField(null=True, blank=True)
     deviation = models.TextField("reason to deviate from the criteria", blank=True)
-    earlier_date = _day("may suspend from")
+    may_suspend_on = _day("may suspend from")
     tac_heard_on = _day("deviation presented to TAC")
     board_heard_on = _day("deviation presented to the Board")
-    negotiating_since = _day("negotiations began")
+    negotiations_began_on = _day("negotiations began")
     recommendation = models.CharField("staff's recommendation", max_length=16, choices=Option.choices, blank=True)
     rationale = models.TextField("reasons for the recommendation", blank=True)
     decision = models.CharField("Board's decision", max_length=16, choices=Option.choices, blank=True)
@@ -283,7 +291,16 @@ class NsoUnit(Record):
 
     @property
     def suspends_on(self) -> date | None:
-        return self.earlier_date or self.nso.suspension_date
+        return self.may_suspend_on or self.nso.suspension_date
+
+    @property
+    def seeks_rmr(self) -> bool:
+        """Whether it is needed, and the Board has not chosen another option."""
+        return self.status in ("needed", "recommended") or self.board_approved("rmr")
+
+    @property
+    def takes_budget(self) -> bool:
+        return self.nso.status in FILED and (self.status == "pending" or self.seeks_rmr)
 
     def board_approved(self, service: str) -> bool:
         """Whether the Board has approved an agreement of that service, "rmr" or "mra"."""

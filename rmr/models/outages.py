@@ -31,7 +31,7 @@ class PlannedOutage(Record):
     work = models.TextField()
     estimated_cost = MoneyField("estimated cost ($)", null=True, blank=True, validators=NOT_NEGATIVE)
     reliability_need = models.TextField("why reliability needs the unit then", blank=True)
-    other_time = models.CharField("when ERCOT can allow it instead", max_length=300, blank=True)
+    alternative_time = models.CharField("when ERCOT can allow it instead", max_length=300, blank=True)
     status = status_field(workflow)
 
     readers = as_parent("unit", "rmr.RmrUnit")

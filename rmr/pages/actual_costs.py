@@ -8,20 +8,29 @@ from core.collections import Ask, Collection, Download
 from core.values import Badge, Link, Money
 from formats.exports import template
 from protocols.calendar import day_of
-from protocols.rmr_costs import ACTUAL_COSTS, CLASSES
+from protocols.rmr_costs import ACTUAL_COSTS
 from rmr.forms import actual_costs as forms
-from rmr.forms.lines import how_it_was_read
 from rmr.models.actual_costs import FILED, OPEN, RUNS, CostDeviation, CostFiling, CostLine
 from rmr.models.agreements import RmrMonth
+from rmr.pages.lines import by_category, how_it_was_read, still_needed
 from rmr.services import actual_costs, cost_calendar
+from rmr.services.approved_budgets import approved_lines
 from rmr.services.cost_calendar import CostCalendar
 
 LINE = (*CostLine.CLAIM, "verified_amount", "finding")
 
 
 def _filing_help(filing: CostFiling | None) -> Blocks:
-    yield Text("Type the lines or upload them, in the budget's categories. If no fuel was burnt, file a line of zero.")
+    yield Text("Type the lines or upload them, in the budget's categories. If no fuel was burned, file a line of zero.")
     yield Buttons([Link("Download the template", "/actual-costs/template.xlsx")])
+
+
+def _return_help(filing: CostFiling) -> Blocks:
+    yield Text("A corrected filing is timely or late by its own submission. You can instead verify a lower amount.")
+    calendar = CostCalendar(filing.agreement)
+    for run, name in RUNS.items():
+        if calendar.timely(filing, run) and (due := calendar.cutoff(filing.month, run)) < timezone.now():
+            yield Note(f"The date for the {name}, {day_of(due)}, has passed. A correction needs a deviation.", "bad")
 
 
 FILINGS = Collection(
@@ -56,7 +65,7 @@ FILINGS = Collection(
             "Lower what the evidence does not support. The treatment decides whether a line earns the incentive. "
             "Fuel for warming a boiler or testing the unit counts only if ERCOT approved it in advance.",
         ),
-        Action(actual_costs.return_filing, about="A corrected filing is timely or late by its own submission."),
+        Action(actual_costs.return_filing, about=_return_help),
         Action(actual_costs.reopen_filing, about="Runs already made do not change. New ones wait for the result."),
         Action(actual_costs.withdraw_filing),
     ],
@@ -83,8 +92,8 @@ def filing_template(ask: Ask) -> Download:
 
 @FILINGS.panel("Costs", order=-5)
 def filed_costs(filing: CostFiling, user: Viewer) -> Blocks:
-    if filing.status in OPEN and (problems := list(actual_costs.filing_problems(filing, day_of(timezone.now())))):
-        yield Note("Before it can be submitted:", "waiting", list(map(str, problems)))
+    if filing.status in OPEN:
+        yield from still_needed("submitted", actual_costs.filing_problems(filing, day_of(timezone.now())))
     yield from how_it_was_read(filing.file_notes)
     costs, claimed = filing.allowed, filing.claimed
     state = "verified" if filing.status == "verified" else "claimed"
@@ -95,21 +104,23 @@ def filed_costs(filing: CostFiling, user: Viewer) -> Blocks:
             ("Fuel", Money(costs.fuel), state if "fuel" in filing.covers else "not in this filing"),
         ]
     )
+    lines, verified = list(filing.lines.all()), filing.verified_at is not None
     rows = [
-        [
-            line.item + (" (Affiliate)" if line.affiliate else ""),
-            line.get_category_display(),
-            CLASSES[line.cost_class],
-            line.reference,
-            Money(line.amount),
-            Money(line.allowed) if filing.verified_at else None,
-            line.finding,
-        ]
-        for line in filing.lines.all()
+        [line.item, line.kind, line.reference, Money(line.amount), *[Money(line.allowed)] * verified] for line in lines
     ]
-    verified = Money(costs.eligible + costs.fuel) if filing.verified_at else None
-    total = ["Total", None, None, None, Money(claimed.eligible + claimed.fuel), verified, None]
-    yield Table(["Item", "Category", "Class", "Reference", "Claimed", "Verified", "Finding"], rows, total)
+    sums = [Money(each.eligible + each.fuel) for each in (claimed, *[costs] * verified)]
+    yield Table(
+        ["Item", "Category", "Reference", "Claimed", *["Verified"] * verified], rows, ["Total", None, None, *sums]
+    )
+    if findings := [f"{line.item}: {line.finding}" for line in lines if line.finding]:
+        yield Note("ERCOT's findings:", "waiting", findings)
+
+
+@FILINGS.panel("Against the budget", order=-3)
+def against_budget(filing: CostFiling, user: Viewer) -> Blocks:
+    if (planned := approved_lines(filing.agreement).get(filing.month)) is not None:
+        budgeted = [(item, item.monthly[filing.month]) for item in planned]
+        yield by_category(budgeted, filing.lines.all(), "This filing")
 
 
 @FILINGS.panel("What the runs use", order=-4)

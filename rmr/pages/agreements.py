@@ -1,15 +1,11 @@
-from typing import Any
-
 from agreements.pages.agreements import SHARED, agreement_collection
 from core.access import PUBLIC, Viewer
 from core.actions import Action
 from core.attributes import Attribute
-from core.blocks import Blocks, Facts, Table
-from core.values import Money
-from protocols.standby_cost import hours_in
+from core.blocks import Blocks, Facts
 from rmr.forms.agreements import EnterRmrForm, RmrTermsForm
 from rmr.models.agreements import RmrAgreement, RmrMonth, RmrUnit
-from rmr.papers.agreements import amended_adders
+from rmr.papers import agreements as papers
 from rmr.services import agreements
 
 RMR_AGREEMENTS = agreement_collection(
@@ -43,25 +39,14 @@ def _terms(month: RmrMonth) -> dict[str, object]:
     return {name: Attribute(name).value(month) for name in RmrMonth.ENTERED}
 
 
-@RMR_AGREEMENTS.panel("Monthly terms", who=PUBLIC, order=1)
+@RMR_AGREEMENTS.panel("Monthly terms", who=PUBLIC, order=-3)
 def monthly_terms(agreement: RmrAgreement, user: Viewer) -> Blocks:
-    rows: list[list[Any]] = []
-    for month in agreement.unit.months.all():
-        if count := hours_in(month.month, agreement.start_date, agreement.stop_date):
-            rows.append(
-                [*(Attribute(name).value(month) for name in RmrMonth.TERMS), count, Money(count * month.standby_cost)]
-            )
-    titles = [Attribute(name).title(RmrMonth) for name in RmrMonth.TERMS]
-    total = ["Term", None, None, None, sum(row[-2] for row in rows), Money(sum(row[-1].amount for row in rows))]
-    yield Table([*titles, "Hours", "Standby at that cost"], rows, total)
-
-
-@RMR_AGREEMENTS.panel("Fuel estimate", order=2)
-def fuel_estimate(agreement: RmrAgreement, user: Viewer) -> Blocks:
-    yield Facts.of(agreement.unit, *agreements.UNIT_TERMS)
-    yield from amended_adders(agreement)
+    yield papers.monthly_terms(agreement)
 
 
 @RMR_AGREEMENTS.panel("The unit", order=2)
 def particulars(agreement: RmrAgreement, user: Viewer) -> Blocks:
-    yield Facts.of(agreement.unit, *RmrUnit.SECTION_1)
+    unit = agreement.unit
+    yield Facts.of(unit, *unit.PARTICULARS, "ercot_address", "settlement_point", "purpose", "standby_rule")
+    yield papers.fuel_estimate(unit)
+    yield from papers.amended_adders(agreement)

@@ -13,8 +13,8 @@ from core.values import Badge, Link
 from protocols.exact import Exact, rounded
 from protocols.refusals import Problem, Refused
 from protocols.reliability import Verdict
-from rmr.forms.lines import how_it_was_read
 from rmr.models.evaluations import Analysis, Finding
+from rmr.pages.lines import how_it_was_read
 
 CRITERIA = (
     "An overload is a deficiency above the Normal Rating before a contingency, or above 110% of the Emergency Rating "
@@ -36,7 +36,7 @@ ANALYSES = Collection(
     Analysis,
     "reliability-analyses",
     about="Study results for an NSO. Market Participants see the final set once the determination is made.",
-    columns=["nso", "base_case", "horizon_end", "created_at"],
+    columns=["nso", "base_case", "last_day", "created_at"],
     data=[Attribute("results", get=lambda analysis: [_judged(each) for each in _findings(analysis)])],
     search=["base_case"],
     filters=["nso"],

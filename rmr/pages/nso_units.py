@@ -44,7 +44,7 @@ NSO_UNITS = Collection(
     "nso-units",
     about="Each unit of each NSO, with ERCOT's determination and the Board's decision.",
     columns=["nso", "resource", "unit_name", "max_mw", Attribute("suspends_on", "Suspension date")],
-    fields=["min_mw", "esi_id", "negotiating_since"],
+    fields=["min_mw", "esi_id", "negotiations_began_on"],
     data=[
         *("needed", "deviation", "tac_heard_on", "board_heard_on", *PART_III, *BOARD),
         _rows("needs", Need.COLUMNS),
@@ -64,7 +64,7 @@ NSO_UNITS = Collection(
             staff_forms.AlternativesForm,
             "Give at least one row for each priority, down to the first that removes the deficiency in time.",
         ),
-        Action(needs.begin_negotiations, when=lambda unit: not unit.negotiating_since),
+        Action(needs.begin_negotiations, when=lambda unit: not unit.negotiations_began_on),
         Action(needs.revise_hours, staff_forms.HoursForm, "An RFP that is already drafted keeps its own hours."),
         Action(
             needs.reopen_decision,

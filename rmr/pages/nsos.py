@@ -12,11 +12,11 @@ from formats.exports import template
 from protocols.calendar import day_of
 from protocols.reliability import STUDY_RESULTS
 from rmr.forms import evaluations as staff_forms
-from rmr.forms.lines import how_it_was_read
 from rmr.forms.nsos import NsoForm, PostForm, ReturnForm, SubmitForm
 from rmr.models.evaluations import Analysis, NsoComment
 from rmr.models.nsos import Nso, NsoUnit
 from rmr.pages.analyses import CRITERIA, findings_blocks
+from rmr.pages.lines import how_it_was_read
 from rmr.pages.nso_units import WITHDRAWING
 from rmr.papers.nsos import nso_pdf
 from rmr.services import evaluations, nsos, withdrawals
@@ -66,7 +66,7 @@ NSOS = Collection(
         *COLUMNS,
         Attribute("total_mw", "Summer MW", lambda nso: sum(unit.max_mw or 0 for unit in nso.units.all())),
     ],
-    fields=["determined_on", "expected_return", "lead_time_waiver"],
+    fields=["determined_on", "expected_return_on", "lead_time_waiver"],
     data=[
         *(name for name in FORM_FIELDS if name not in (*COLUMNS, "site_name")),
         *("comments_close_at", "summary"),

@@ -5,7 +5,7 @@ from core.actions import Action
 from core.blocks import Blocks, Buttons, Table
 from core.collections import Collection
 from core.values import Link
-from rmr.forms.budgets import ReviewExpenseForm
+from rmr.forms.review_expenses import ReviewExpenseForm
 from rmr.models.review_expenses import ReviewExpense
 from rmr.pages.agreements import RMR_AGREEMENTS
 from rmr.pages.budgets import BUDGETS

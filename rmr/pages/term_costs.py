@@ -1,6 +1,5 @@
 """Budgets and actual costs on the page of an RMR agreement."""
 
-from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -15,13 +14,14 @@ from core.collections import Ask, href
 from core.values import Badge, Link, Money, Month
 from protocols.calendar import day_of, month_end
 from protocols.exact import cents
-from protocols.rmr_costs import CATEGORIES, Costs
+from protocols.rmr_costs import Costs
 from protocols.standby_cost import hours_in, with_incentive
 from rmr.forms.agreements import ParticularsForm
 from rmr.models.actual_costs import CostFiling
 from rmr.models.agreements import RmrAgreement, RmrMonth, rules_day
 from rmr.pages.agreements import RMR_AGREEMENTS
-from rmr.services.approved_budgets import approved_budgets, approved_costs
+from rmr.pages.lines import by_category
+from rmr.services.approved_budgets import approved_costs, approved_lines
 from rmr.services.budget_agreements import edit_particulars
 from rmr.services.budget_updates import start_update
 from rmr.services.cost_calendar import CostCalendar, laid_over
@@ -135,20 +135,11 @@ def budget_against_actual(ask: Ask) -> Blocks:
 def _by_category(agreement: RmrAgreement, found: list[MonthCosts]) -> Blocks:
     """Over the months that have both a budget and a verified filing."""
     filed = {each.terms.month: _standing_lines(each.filings) for each in found if each.budget}
-    planned: dict[date, list[tuple[str, Decimal]]] = {}
-    for budget in approved_budgets(agreement):
-        items = [(item.category, item.monthly) for item in budget.sent.counted()]
-        planned |= {m: [(name, each.get(m, Decimal(0))) for name, each in items] for m in budget.approved_costs}
-    if not (both := [month for month in filed if filed[month]]):
-        return
-    rows = []
-    for category, label in CATEGORIES.items():
-        plan = sum(amount for month in both for name, amount in planned[month] if name == category)
-        spent = sum(line.allowed for month in both for line in filed[month] if line.category == category)
-        if plan or spent:
-            rows.append([label, Money(plan), Money(spent), Money(spent - plan)])
-    yield Text("By category, in the months with verified filings:")
-    yield Table(["Category", "Budget", "Verified actual", "Over budget"], rows)
+    if both := [month for month in filed if filed[month]]:
+        planned = approved_lines(agreement)
+        budgeted = [(item, item.monthly[month]) for month in both for item in planned[month]]
+        yield Text("By category, in the months with verified filings:")
+        yield by_category(budgeted, [line for month in both for line in filed[month]], "Verified actual")
 
 
 def _standing_lines(filings: list[CostFiling]) -> list[Any]:

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from agreements.models.agreements import Agreement
+from agreements.services.hooks import followed_by, tell_parties
 from core.access import QSE, RESOURCE_ENTITY
 from core.acts import Act, Forbidden
 from core.audit import delete, save, save_changes
@@ -18,7 +19,7 @@ from protocols.calendar import month_end
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
 from protocols.rmr_costs import FUEL
 from rmr.models.actual_costs import CostFiling, CostLine
-from rmr.services.cost_calendar import CostCalendar, keep_cost_deadlines, require_in_term
+from rmr.services.cost_calendar import CostCalendar, keep_cost_deadlines, meet_cost_deadlines, require_in_term
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -33,18 +34,22 @@ def file_costs(act: Act, *, agreement: Agreement, month: date, **content: Any) -
     if act.user.participant_id not in (agreement.owner_id, agreement.qse_id):
         raise Forbidden(Problem(f"Only the owner and the QSE of {agreement} may file its costs.", "agreement"))
     require_in_term(agreement, month)
-    filing = CostFiling(agreement=agreement, month=month)
-    assign(filing, {name: content.pop(name) for name in ("supplement", "attested_by") if name in content})
-    filing.file_notes = content.pop("notes", [])
-    _fill(save(filing, act, "Drafted"), act, **content)
+    declared = _declarations(content)
+    filing = save(CostFiling(agreement=agreement, month=month, **declared), act, "Drafted")
+    _fill(filing, act, **content)
     return filing
 
 
 @transition(CostFiling, "edit")
 def edit_filing(filing: CostFiling, act: Act, **content: Any) -> None:
-    assign(filing, {name: content.pop(name) for name in ("supplement", "attested_by") if name in content})
-    filing.file_notes = content.pop("notes", [])
+    assign(filing, _declarations(content))
     _fill(filing, act, **content)
+
+
+def _declarations(content: dict[str, Any]) -> dict[str, Any]:
+    """Take the filing's own fields out of a form's values."""
+    given = {name: content.pop(name) for name in ("supplement", "attested_by") if name in content}
+    return given | {"file_notes": content.pop("notes", [])}
 
 
 def _fill(
@@ -102,12 +107,17 @@ def attestation_problems(attested_by: str, lines: Iterable[Any]) -> Iterator[Pro
         yield FAIR_MARKET.problem(message, "attested_by")
 
 
+def _keep_deadlines(filing: CostFiling, act: Act) -> None:
+    keep_cost_deadlines(filing.agreement, act)
+
+
+@followed_by(_keep_deadlines)
 @transition(CostFiling, "submit")
 def submit_filing(filing: CostFiling, act: Act) -> str | None:
     require_in_term(filing.agreement, filing.month)
     refuse_if_any(filing_problems(filing, act.today))
     filing.submitted_at = act.at
-    keep_cost_deadlines(filing.agreement, act, filing)
+    meet_cost_deadlines(filing, act)
     notify(filing, None, f"To verify: {filing}")
     calendar = CostCalendar(filing.agreement)
     if calendar.timely(filing, "final"):
@@ -135,25 +145,22 @@ def verify_filing(filing: CostFiling, act: Act, *, lines: Rows = ()) -> None:
         save_changes(line, {"verified_amount": lowered, "treatment": treatment, "finding": finding}, act, "Verified")
     refuse_if_any(problems)
     filing.verified_at = act.at
-    _tell_filers(filing, f"Verified: {filing}")
+    tell_parties(filing, filing.agreement, f"Verified: {filing}")
 
 
+@followed_by(_keep_deadlines)
 @transition(CostFiling, "return")
 def return_filing(filing: CostFiling, act: Act) -> None:
-    _tell_filers(filing, f"Returned for correction: {filing}")
+    tell_parties(filing, filing.agreement, f"Returned for correction: {filing}", act.reason)
 
 
 @transition(CostFiling, "reopen")
 def reopen_filing(filing: CostFiling, act: Act) -> None:
     filing.verified_at = None
-    _tell_filers(filing, f"Being verified again: {filing}")
+    tell_parties(filing, filing.agreement, f"Being verified again: {filing}")
 
 
+@followed_by(_keep_deadlines)
 @transition(CostFiling, "withdraw")
 def withdraw_filing(filing: CostFiling, act: Act) -> None:
     """No run will use it."""
-
-
-def _tell_filers(filing: CostFiling, subject: str) -> None:
-    for participant in {filing.agreement.signer, filing.agreement.qse}:
-        notify(filing, participant, subject)

@@ -8,7 +8,7 @@ from agreements.models.agreements import Agreement
 from protocols.calendar import months
 from protocols.rmr_costs import Costs
 from protocols.standby_cost import total_between
-from rmr.models.budgets import APPROVED, Budget
+from rmr.models.budgets import APPROVED, Budget, BudgetItem
 
 
 def approved_budgets(*agreements: Agreement) -> list[Budget]:
@@ -45,3 +45,12 @@ def capital_costs(budgets: Iterable[Budget]) -> dict[str, Decimal]:
             if item.treatment == "capital":
                 items[item.item] = items.get(item.item, {}) | item.monthly
     return {name: sum(amounts.values(), Decimal(0)) for name, amounts in items.items()}
+
+
+def approved_lines(agreement: Agreement) -> dict[date, list[BudgetItem]]:
+    """The lines that have an amount in each month that a budget covers."""
+    found: dict[date, list[BudgetItem]] = {}
+    for budget in approved_budgets(agreement):
+        items = budget.sent.counted()
+        found |= {month: [item for item in items if str(month) in item.amounts] for month in budget.approved_costs}
+    return found

@@ -1,7 +1,6 @@
 """The draft agreement that an approved budget gives, with nothing typed twice."""
 
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from agreements.services import hooks
@@ -15,7 +14,7 @@ from protocols.exact import cents
 from protocols.refusals import Check, refuse_if_any
 from protocols.standby_cost import standby_costs, total_between
 from rmr.models.agreements import RmrAgreement, RmrUnit, rules_day
-from rmr.models.budgets import Budget, BudgetItem, BudgetVersion
+from rmr.models.budgets import Budget, BudgetItem
 from rmr.models.nsos import NEEDED
 from rmr.services.agreements import draft_rmr_agreement
 
@@ -24,26 +23,18 @@ NEED_FOUND = Check("rmr-agreement-needed", "3.14.1.2", "An RMR agreement is for 
 
 def capital_terms(item: BudgetItem) -> dict[str, Any]:
     """The fields of a `CapitalItem`, other than its cost."""
-    named = {"macrs_class": item.tax_class, "placed_in_service": item.in_service_on}
-    return named | {"life_years": item.life_years, "salvage_value": item.salvage_value}
-
-
-def capacity_of(version: BudgetVersion) -> dict[date, dict[str, Decimal]]:
-    return {
-        date.fromisoformat(row["month"]): {name: Decimal(row[name]) for name in row if name != "month"}
-        for row in version.capacity
-    }
+    return {name: getattr(item, name) for name in ("life_years", "salvage_value", "macrs_class", "placed_in_service")}
 
 
 def _monthly_terms(budget: Budget, rule: str, effective: date) -> list[dict[str, Any]]:
     costs = standby_costs(budget.approved_costs, budget.start_date, budget.stop_date, rule, effective)
     return [
         {"month": month, "standby_cost": cents(costs[month].value), **terms}
-        for month, terms in capacity_of(budget.sent).items()
+        for month, terms in budget.sent.monthly_capacity.items()
     ]
 
 
-@transition(Budget, "agreement")
+@transition(Budget, "draft-agreement")
 def draft_from_budget(budget: Budget, act: Act, *, standby_rule: str = "term", **particulars: Any) -> RmrAgreement:
     """It takes over the Board's approval of the unit, unless the term is longer than a year (22B, Section 3.A(3))."""
     unit, version, first, last = budget.nso_unit, budget.sent, budget.start_date, budget.stop_date
@@ -51,16 +42,11 @@ def draft_from_budget(budget: Budget, act: Act, *, standby_rule: str = "term", *
     NEED_FOUND.require(
         unit.status in NEEDED, f"ERCOT has not found that it needs {unit}, or no longer seeks a contract."
     )
-    NEED_FOUND.require(
-        unit.status != "approved" or unit.board_approved("rmr"), f"The Board chose another option for {unit}."
-    )
+    NEED_FOUND.require(unit.seeks_rmr, f"The Board chose another option for {unit}.")
     total = total_between(budget.approved_costs, first, last)
     approved = unit.board_approved("rmr") and last < months_after(first, 12)
-    terms = {
-        name: getattr(version, name) for name in (*RmrUnit.PARTICULARS, *RmrUnit.FUEL_TERMS, *RmrUnit.AFFIRMATIONS)
-    }
-    cold = next((row.get("fuel_mmbtu") for row in version.starts if row["start"] == "Cold"), None)
-    terms["startup_fuel_mmbtu"] = version.startup_fuel_mmbtu or Decimal(cold or 0)
+    copied = (*RmrUnit.PARTICULARS, *RmrUnit.FUEL_TERMS, *RmrUnit.AFFIRMATIONS, "synchronous_condenser")
+    terms = {name: getattr(version, name) for name in copied} | {"startup_fuel_mmbtu": version.start_fuel}
     agreement = draft_rmr_agreement(
         act,
         resource=budget.resource,

@@ -8,8 +8,9 @@ from agreements.services.capital import LIFE
 from protocols.calendar import day_of, months
 from protocols.refusals import Check, Problem
 from protocols.rmr_costs import CATEGORIES, FUEL_SUPPLY, MAINTENANCE
-from rmr.models.budgets import BudgetItem, BudgetVersion
+from rmr.models.budgets import LEVELS, STARTS, BudgetItem, BudgetVersion
 from rmr.services.actual_costs import attestation_problems
+from rmr.services.needs import NOTICE_FIRST
 
 MONTHLY = Check("rmr-budget-monthly", "3.14.1.11(4)(c)(i)", "The base cost of operations is budgeted for every month")
 OPTIONS = Check("rmr-budget-options", "3.14.1.11(4)(c)", "Each option has benefits, an impact and a recommendation")
@@ -25,8 +26,6 @@ FUEL_OPTIONS = Check("rmr-budget-fuel-options", "3.14.1.20(4)", "Fuel has option
 DECIDED = Check("rmr-budget-decided", "3.14.1.11(4)(d)", "ERCOT decides every line and choice before it approves")
 REMAINDER = Check("rmr-update-period", "3.14.1.13(1)", "An update covers the remainder of the term")
 
-STARTS = ("Cold", "Intermediate", "Hot")
-LEVELS = ("At LSL", "Above LSL")
 SHARES = ("gas_pct", "oil_pct", "coal_pct")
 
 
@@ -36,15 +35,18 @@ def is_fuel_choice(options: Mapping[str, list[BudgetItem]]) -> bool:
 
 def content_problems(version: BudgetVersion) -> Iterator[Problem]:
     based = {month for item in version.lines if item.category == "base" for month in item.monthly}
-    if bare := [f"{month:%Y-%m}" for month in months(version.start_date, version.stop_date) if month not in based]:
-        yield MONTHLY.problem(f"Base operations have no amount for {', '.join(bare)}.")
+    if bare := [month for month in months(version.start_date, version.stop_date) if month not in based]:
+        others = f", nor for {len(bare) - 1} more through {bare[-1]:%B %Y}" if len(bare) > 1 else ""
+        yield MONTHLY.problem(f"Base operations have no amount for {bare[0]:%B %Y}{others}.")
     for choice, options in version.choices.items():
         yield from _choice_problems(choice, options)
     for item in version.lines:
         if item.treatment == "capital":
             yield from _capital_problems(item)
+        if item.option and not item.choice:
+            yield OPTIONS.problem(f"“{item}” names an option, but not the choice that it belongs to.")
     yield from period_problems(version)
-    if not version.budget.is_update:
+    if not (version.budget.is_update or version.synchronous_condenser):
         yield from _unit_problems(version)
 
 
@@ -68,10 +70,10 @@ def _choice_problems(choice: str, options: Mapping[str, list[BudgetItem]]) -> It
 
 
 def _capital_problems(item: BudgetItem) -> Iterator[Problem]:
-    if item.life_years is None or item.salvage_value is None or item.tax_class is None:
+    if item.life_years is None or item.salvage_value is None or item.macrs_class is None:
         yield CAPITAL.problem(f"Give the life, salvage value and MACRS class of “{item}”.")
-    elif item.life_years < item.tax_class:
-        yield LIFE.problem(f"“{item}” needs a life of at least its {item.tax_class} years for income tax.")
+    elif item.life_years < item.macrs_class:
+        yield LIFE.problem(f"“{item}” needs a life of at least its {item.macrs_class} years for income tax.")
 
 
 def _unit_problems(version: BudgetVersion) -> Iterator[Problem]:
@@ -86,17 +88,19 @@ def _unit_problems(version: BudgetVersion) -> Iterator[Problem]:
     if version.gas_pct + version.oil_pct + version.coal_pct != 100:
         yield Problem("The shares of gas, oil and coal in the fuel estimate must add up to 100%.")
     if not version.verifiable_costs:
-        yield from _table_problems(version.starts, "start", STARTS, ("om_per_start", "generation_mwh", "fuel_mmbtu"))
+        yield from _table_problems(
+            version.starts, "start_type", STARTS, ("om_per_start", "generation_mwh", "fuel_mmbtu")
+        )
         yield from _table_problems(version.running, "level", LEVELS, ("om_per_mwh",))
 
 
-def _table_problems(rows: Any, key: str, wanted: tuple[str, ...], figures: tuple[str, ...]) -> Iterator[Problem]:
+def _table_problems(rows: Any, key: str, wanted: Mapping[str, str], figures: tuple[str, ...]) -> Iterator[Problem]:
     given = {row[key]: row for row in rows if all(row.get(name) is not None for name in figures)}
-    if absent := [name for name in wanted if name not in given]:
+    if absent := [label for name, label in wanted.items() if name not in given]:
         yield COST_DATA.problem(f"Without approved verifiable costs, give all the figures for: {', '.join(absent)}.")
     for name, row in given.items():
         if sum(Decimal(row.get(share) or 0) for share in SHARES) != 100:
-            yield COST_DATA.problem(f"The fuel shares for “{name}” must add up to 100%.")
+            yield COST_DATA.problem(f"The fuel shares for “{wanted[name]}” must add up to 100%.")
 
 
 def declaration_problems(version: BudgetVersion) -> Iterator[Problem]:
@@ -108,11 +112,14 @@ def declaration_problems(version: BudgetVersion) -> Iterator[Problem]:
         if items and not any(item.choice for item in items) and not version.no_maintenance_alternatives:
             message = f"{CATEGORIES[category]} has no options. Offer some, or affirm that there are none."
             yield NO_OPTIONS.problem(message, "no_maintenance_alternatives")
-    if not version.no_fuel_alternatives and not any(map(is_fuel_choice, version.choices.values())):
+    settled = version.no_fuel_alternatives or version.synchronous_condenser
+    if not settled and not any(map(is_fuel_choice, version.choices.values())):
         yield FUEL_OPTIONS.problem("Offer fuel supply options, or affirm that there are none.", "no_fuel_alternatives")
 
 
 def approval_problems(version: BudgetVersion) -> Iterator[Problem]:
+    if (unit := version.budget.nso_unit) and unit.status == "pending":
+        yield NOTICE_FIRST.problem(f"ERCOT has yet to determine whether it needs {unit.resource}.")
     for choice in version.choices:
         if choice not in version.picks:
             yield DECIDED.problem(f"Pick an option for “{choice}”.")

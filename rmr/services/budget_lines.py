@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django.utils.text import capfirst
@@ -13,7 +14,7 @@ from core.values import Money, as_json
 from protocols.calendar import add_months, months
 from protocols.exact import cents
 from protocols.refusals import Problem, refuse_if_any
-from rmr.models.budgets import Budget, BudgetItem, BudgetVersion
+from rmr.models.budgets import FIGURES, LEVELS, STARTS, Budget, BudgetItem, BudgetVersion
 from rmr.services.actual_costs import treatment_problems
 
 Rows = Sequence[Mapping[str, Any]]
@@ -26,27 +27,23 @@ def stored(rows: Rows) -> list[dict[str, Any]]:
     return as_json([dict(row) for row in rows])
 
 
-def _one_line(name: str | None) -> str:
-    """Later steps find a line by its name, and a browser's input drops a line break."""
-    return " ".join((name or "").split())
+def tidied(row: Mapping[str, Any]) -> dict[str, Any]:
+    """Later steps find a line, a choice and an option by name, and a browser's input drops a line break."""
+    return dict(row) | {key: " ".join(row[key].split()) for key in ("item", "choice", "option") if row.get(key)}
 
 
 def _items_of(rows: Rows, version: BudgetVersion) -> dict[str, dict[str, Any]]:
     items: dict[str, dict[str, Any]] = {}
     problems: list[Problem] = []
     period = months(version.start_date, version.stop_date)
-    for row in rows:
-        name, first, last = _one_line(row["item"]), row["month"], row.get("through") or row["month"]
+    for row in map(tidied, rows):
+        name, first, last = row["item"], row["month"], row.get("through") or row["month"]
         kind = {"category": row["category"], "treatment": row.get("treatment") or "expense"}
-        kind |= {"affiliate": bool(row.get("affiliate"))} | {
-            key: _one_line(row.get(key)) for key in ("choice", "option")
-        }
+        kind |= {"affiliate": bool(row.get("affiliate"))}
         item = items.setdefault(name, kind | {"amounts": {}})
         problems += treatment_problems(name, kind["category"], kind["treatment"])
         if unlike := [key for key in kind if kind[key] != item[key]]:
             problems.append(Problem(f"The rows of “{name}” differ in {' and '.join(unlike)}.", "lines"))
-        if kind["option"] and not kind["choice"]:
-            problems.append(Problem(f"“{name}” names an option, but not the choice that it belongs to.", "lines"))
         if last < first:
             problems.append(Problem(f"“{name}” runs through {last:%B %Y}, which is before {first:%B %Y}.", "lines"))
         elif outside := [month for month in (first, last) if month not in period]:
@@ -124,26 +121,18 @@ def differences(old: BudgetVersion, new: BudgetVersion) -> Iterator[Difference]:
         else:
             yield from _item_differences(before[name], after[name])
     yield from _field_differences("Terms", old, new, ("start_date", "stop_date", *new.UNIT_DATA, *new.AFFIRMATIONS))
-    for table, key in (("capacity", "month"), ("starts", "start"), ("running", "level")):
-        earlier = {row[key]: row for row in getattr(old, table)}
+    for table, key in (("capacity", "month"), ("starts", "start_type"), ("running", "level")):
+        earlier = {row[key]: figures_of(row) for row in getattr(old, table)}
         for row in getattr(new, table):
-            subject = f"{date.fromisoformat(row[key]):%B %Y}" if key == "month" else row[key]
-            for name, value in row.items():
-                if name != key and (was := earlier.get(row[key], {}).get(name)) != value:
+            subject = (STARTS | LEVELS).get(row[key]) or f"{date.fromisoformat(row[key]):%B %Y}"
+            for name, value in figures_of(row).items():
+                if (was := earlier.get(row[key], {}).get(name)) != value:
                     yield subject, FIGURES[name], was, value
 
 
-FIGURES = {
-    "capacity_mw": "Capacity (MW)",
-    "target_availability_pct": "Target Availability (%)",
-    "om_per_start": "O&M ($/start)",
-    "generation_mwh": "Generation to LSL (MWh)",
-    "fuel_mmbtu": "Fuel (MMBtu/start)",
-    "om_per_mwh": "O&M ($/MWh)",
-    "gas_pct": "Gas (%)",
-    "oil_pct": "Oil (%)",
-    "coal_pct": "Solid fuel (%)",
-}
+def figures_of(row: Mapping[str, Any]) -> dict[str, Decimal | None]:
+    """The numbers of a `stored` row."""
+    return {name: None if row[name] is None else Decimal(row[name]) for name in FIGURES if name in row}
 
 
 def _item_differences(old: BudgetItem, new: BudgetItem) -> Iterator[Difference]:

@@ -13,6 +13,7 @@ from core.audit import save, save_changes
 from core.deadlines import DeadlineRule, lapse_all
 from core.jobs import periodic
 from core.mail import notify
+from core.models.deadlines import Deadline
 from core.workflow import transition
 from market.services.notices import discard_notice, draft_notice
 from protocols.calendar import DAY, add_months, day_of, month_end, months
@@ -32,8 +33,9 @@ from protocols.standby_cost import (
 from rmr.models.agreements import RmrAgreement, rules_day
 from rmr.models.budgets import NEGOTIATED, Budget, BudgetItem, BudgetVersion
 from rmr.services.approved_budgets import approved_budgets, approved_costs, capital_costs
-from rmr.services.budget_agreements import capacity_of, capital_terms
+from rmr.services.budget_agreements import capital_terms
 from rmr.services.budget_lines import fitted_capacity
+from rmr.services.renewals import owe
 
 UPDATE = DeadlineRule("rmr-budget-update", "3.14.1.13(1)", "Send the quarterly budget update")
 RESET_NOTICE = DeadlineRule("rmr-reset-notice", "3.14.1.13(3)", "Issue the Market Notice of the new Standby Cost", -10)
@@ -53,12 +55,24 @@ def update_dates(agreement: Agreement) -> list[date]:
     return [min(month + (start.day - 1) * DAY, month_end(month)) for month in quarters]
 
 
+def _quarter_of(deadline: Deadline) -> date:
+    return date.fromisoformat(deadline.key.partition(",")[0])
+
+
+def owe_update_again(update: Budget, act: Act) -> None:
+    """For a withdrawn update, if sending it met a deadline."""
+    agreement = agreement_of(update)
+    for met in UPDATE.on(agreement).filter(met_at=update.received_at):
+        owe(UPDATE, agreement, act, due := _quarter_of(met), agreement.signer, str(due))
+
+
 def keep_update_deadline(agreement: Agreement, act: Act) -> None:
     if agreement.service != "rmr":
         return
     dates = update_dates(agreement)
-    for deadline in UPDATE.on(agreement).filter(status="open").exclude(key__in=map(str, dates)):
-        UPDATE.lapse(agreement, act, deadline.key)
+    for deadline in UPDATE.on(agreement).filter(status="open"):
+        if _quarter_of(deadline) not in dates:
+            UPDATE.lapse(agreement, act, deadline.key)
     if due := next((day for day in dates if day >= act.today), None):
         UPDATE.start(agreement, act.by_system, due, party=agreement.signer, key=str(due))
 
@@ -82,9 +96,7 @@ def start_update(agreement: RmrAgreement, act: Act) -> Budget:
     for approved in approved_budgets(agreement)[-1:]:
         for item in approved.sent.counted():
             if amounts := {str(month): str(each) for month, each in item.monthly.items() if first <= month <= last}:
-                kept = {
-                    name: getattr(item, name) for name in ("item", "category", "treatment", "affiliate", *item.CAPITAL)
-                }
+                kept = {name: getattr(item, name) for name in ("item", *item.KIND, *item.CAPITAL)}
                 save(BudgetItem(proposal=version, amounts=amounts, **kept), act, "Copied")
     return update
 
@@ -140,7 +152,7 @@ def take_effect(update: Budget, act: Act, effective_on: date | None) -> None:
     update.compared = compared_costs(update, update.approved_costs, first or update.start_date)
     _update_capital(update, act.by_system.because(f"Approved in {update}"))
     if first:
-        proposed = capacity_of(update.sent)
+        proposed = update.sent.monthly_capacity
         for month in agreement.unit.months.filter(month__range=(first, agreement.stop_date)):
             save_changes(month, proposed[month.month], act, "Agreed in a budget update")
         if reset_test(update.compared, rules_day(agreement)).value:

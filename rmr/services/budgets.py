@@ -5,6 +5,8 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from agreements.services.agreements import require_plausible_term
+from agreements.services.signing import SHORTEST
 from core.access import RESOURCE_ENTITY
 from core.acts import Act, Forbidden
 from core.audit import save, save_changes
@@ -15,22 +17,19 @@ from core.mail import notify
 from core.models.base import about
 from core.models.files import Document
 from core.workflow import assign, creates, transition
-from protocols.calendar import months
+from protocols.agreement_terms import months_after
+from protocols.calendar import DAY, months
 from protocols.refusals import Problem, Refused, refuse_if_any
 from rmr.models.budgets import APPROVED, NEGOTIATED, Budget, BudgetItem, BudgetMessage, BudgetVersion
-from rmr.models.nsos import FILED, NEEDED, NsoUnit
+from rmr.models.nsos import NEEDED, NsoUnit
 from rmr.services import budget_checks as checks
-from rmr.services import budget_updates
-from rmr.services.budget_lines import Rows, fitted_capacity, next_version, set_lines, stored
+from rmr.services import budget_updates, nso_clock
+from rmr.services.budget_lines import Rows, fitted_capacity, next_version, set_lines, stored, tidied
 from rmr.services.needs import begin_negotiations, budget_received
+from rmr.services.renewals import owe
 
 SELECTIONS = DeadlineRule("rmr-budget-selections", "3.14.1.11(4)(d)", "Tell the owner ERCOT's budget selections", 30)
 FUEL_SELECTION = DeadlineRule("rmr-fuel-selection", "3.14.1.20(4)", "Tell the owner ERCOT's fuel supply option", 30)
-LONGEST_MONTHS = 120
-
-
-def takes_budget(unit: NsoUnit) -> bool:
-    return unit.nso.status in FILED and unit.status in ("pending", *NEEDED)
 
 
 @creates(RESOURCE_ENTITY)
@@ -51,7 +50,7 @@ def start_budget(
     nso, resource = nso_unit.nso, nso_unit.resource
     if nso.owner_id != act.user.participant_id:
         raise Forbidden(Problem(f"Only {nso.owner} may budget for {resource}.", "nso_unit"))
-    if not takes_budget(nso_unit):
+    if not nso_unit.takes_budget:
         raise Refused(Problem("A budget needs a filed NSO, and a unit that is or may be needed.", "nso_unit"))
     if nso_unit.budgets.filter(status__in=(*NEGOTIATED, *APPROVED)).exists():
         raise Refused(Problem(f"{nso_unit} already has a budget. Carry on with that one.", "nso_unit"))
@@ -78,11 +77,13 @@ def start_budget(
     return budget
 
 
-def _check_period(first: date, last: date) -> None:
+def _check_period(first: date, last: date, is_update: bool = False) -> None:
+    """A first budget's period becomes the term, so a term that could not be signed is refused now."""
     if last < first:
         raise Refused(Problem("The period ends before it starts.", "stop_date"))
-    if len(months(first, last)) > LONGEST_MONTHS:
-        raise Refused(Problem(f"A budget covers at most {LONGEST_MONTHS} months. Check the years.", "stop_date"))
+    require_plausible_term(first, last)
+    shortest = months_after(first, 1) - DAY
+    SHORTEST.require(is_update or last >= shortest, f"A term is at least a month, so through {shortest}.", "stop_date")
 
 
 def _take_lines(budget: Budget, version: BudgetVersion, act: Act, lines: Rows, workbook: Received | None) -> None:
@@ -104,7 +105,7 @@ def edit_lines(
     version = budget.latest
     assign(version, period)
     version.file_notes = list(notes)
-    _check_period(version.start_date, version.stop_date)
+    _check_period(version.start_date, version.stop_date, budget.is_update)
     refuse_if_any(checks.period_problems(version))
     version.capacity = fitted_capacity(version.capacity, version.start_date, version.stop_date)
     _take_lines(budget, save(version, act, "Period set"), act, lines, workbook)
@@ -115,7 +116,9 @@ def edit_lines(
 def _named(version: BudgetVersion, rows: Rows, field: str) -> list[tuple[BudgetItem, dict[str, Any]]]:
     items = {item.item: item for item in version.lines}
     refuse_if_any(Problem(f"There is no line “{row['item']}”.", field) for row in rows if row["item"] not in items)
-    return [(items[row["item"]], {name: row[name] for name in row if name != "item"}) for row in rows]
+    return [
+        (items[row["item"]], {name: value for name, value in tidied(row).items() if name != "item"}) for row in rows
+    ]
 
 
 @transition(Budget, "describe")
@@ -141,14 +144,14 @@ def set_capacity(budget: Budget, act: Act, *, capacity: Rows) -> None:
 
 
 def _say(budget: Budget, act: Act, subject: str, text: str = "") -> None:
-    author = f"{act.user} ({act.user.participant or 'ERCOT'})"
+    author = f"{act.user}, {act.user.participant or 'ERCOT'}"
     save(BudgetMessage(budget=budget, author=author, subject=subject, text=text), act, "Written")
 
 
 @transition(Budget, "submit")
 def send_version(budget: Budget, act: Act, *, message: str = "", answers: Rows = (), **declarations: Any) -> None:
     """A line that is changed or answered is decided afresh. Others keep ERCOT's decision."""
-    if budget.nso_unit and not takes_budget(budget.nso_unit):
+    if budget.nso_unit and not budget.nso_unit.takes_budget:
         raise Refused(f"No RMR agreement is being considered for {budget.nso_unit} any more.")
     version = budget.latest
     assign(version, declarations)
@@ -156,8 +159,8 @@ def send_version(budget: Budget, act: Act, *, message: str = "", answers: Rows =
     for item, row in _named(version, answers, "answers"):
         if row.get("answer"):
             _say(budget, act, f"Answered on “{item}”", row["answer"])
-            if item.decision != "accepted":
-                save_changes(item, {"decision": "", "comment": ""}, act, "Answered")
+            afresh = {} if item.decision == "accepted" else {"decision": "", "comment": ""}
+            save_changes(item, {"answer": row["answer"]} | afresh, act, "Answered")
     unanswered = [
         Problem(f"Answer ERCOT's question on “{item}”, or change the line.", "answers")
         for item in version.lines
@@ -195,9 +198,10 @@ def review_lines(budget: Budget, act: Act, *, lines: Rows = (), picks: Rows = ()
         choice, option = row["choice"], row.get("option")
         if option and option not in version.choices.get(choice, {}):
             raise Refused(Problem(f"“{choice}” has no option “{option}”.", "picks"))
-        if option and version.picks.get(choice) != option:
-            save_changes(version, {"picks": version.picks | {choice: option}}, act, "Option picked")
-            _say(budget, act, f"Picked “{option}” for “{choice}”")
+        if version.picks.get(choice) != (option or None):
+            picked = {name: each for name, each in (version.picks | {choice: option}).items() if each}
+            save_changes(version, {"picks": picked}, act, "Option picked")
+            _say(budget, act, f"Picked “{option}” for “{choice}”" if option else f"Took back the pick for “{choice}”")
     decided = _named(version, lines, "lines")
     refuse_if_any(
         Problem(f"Say why “{item}” is {row['decision']}.", "lines")
@@ -215,7 +219,7 @@ def review_lines(budget: Budget, act: Act, *, lines: Rows = (), picks: Rows = ()
 
 
 def _negotiate(budget: Budget, act: Act) -> None:
-    if (unit := budget.nso_unit) and unit.status in NEEDED and not unit.negotiating_since:
+    if (unit := budget.nso_unit) and unit.status in NEEDED and not unit.negotiations_began_on:
         begin_negotiations(unit, act)
 
 
@@ -232,7 +236,7 @@ def _selections_told(budget: Budget, act: Act) -> None:
 @transition(Budget, "return")
 def return_budget(budget: Budget, act: Act, *, message: str = "") -> None:
     version = budget.sent
-    if not message and not any(item.decision in ("rejected", "questioned") for item in version.lines):
+    if not message and not version.objected:
         raise Refused(Problem("No line is rejected or questioned, so say what the owner should change.", "message"))
     _say(budget, act, f"Returned version {version.number}", message)
     _selections_told(budget, act)
@@ -260,11 +264,11 @@ def approve_budget(budget: Budget, act: Act, *, message: str = "", effective_on:
     notify(budget, budget.owner, f"ERCOT has approved {budget}")
 
 
-@transition(Budget, "comment")
-def write_message(budget: Budget, act: Act, *, message: str, document: Received | None = None) -> None:
-    _say(budget, act, f"Attached {document.name}" if document else "Wrote", message)
-    if document:
-        attach(budget, act, document)
+@transition(Budget, "message")
+def write_message(budget: Budget, act: Act, *, message: str, file: Received | None = None) -> None:
+    _say(budget, act, f"Attached {file.name}" if file else "Wrote", message)
+    if file:
+        attach(budget, act, file)
     if budget.received_at:
         notify(budget, None if act.user.participant_id else budget.owner, f"New message on {budget}")
 
@@ -280,8 +284,13 @@ def reopen_budget(budget: Budget, act: Act) -> None:
 @transition(Budget, "withdraw")
 def withdraw_budget(budget: Budget, act: Act) -> None:
     lapse_all(budget, act)
-    if budget.received_at:
-        notify(budget, None, f"Withdrawn: {budget}")
+    if not budget.received_at:
+        return
+    notify(budget, None, f"Withdrawn: {budget}")
+    if not (unit := budget.nso_unit):
+        budget_updates.owe_update_again(budget, act)
+    elif unit.seeks_rmr and unit.nso.determined_on:
+        owe(nso_clock.FIRST_BUDGET, unit, act, unit.nso.determined_on, budget.owner)
 
 
 @transition(Budget, "close")

@@ -6,21 +6,25 @@ from decimal import Decimal
 from functools import cached_property
 from itertools import product
 
+from django.db.models import QuerySet
+
 from agreements.models.agreements import Agreement, binding_between
 from agreements.services import hooks
 from core.access import QSE
 from core.acts import Act, Forbidden, writing
 from core.audit import save
-from core.deadlines import DeadlineRule, move_deadline
+from core.deadlines import DeadlineRule, meet_deadline, move_deadline
 from core.jobs import periodic
 from core.mail import notify
+from core.models.deadlines import Deadline
 from core.models.holidays import business_days
 from core.workflow import creates, transition
 from market.services.notices import draft_notice
-from protocols.calendar import DAY, BusinessDays, day_end, day_of, month_end, months
+from protocols.calendar import DAY, BusinessDays, add_months, day_end, day_of, month_end, months
 from protocols.refusals import Check, Problem, Refused
 from rmr.models.actual_costs import FILED, RUNS, CostDeviation, CostFiling
 from rmr.models.agreements import RmrAgreement, RmrMonth
+from rmr.services.renewals import owe, raised_for
 
 DUE = {
     ("eligible", "final"): DeadlineRule("rmr-costs-final", "3.14.1.14", "File actual Eligible Costs for the Final", 16),
@@ -102,16 +106,23 @@ def require_in_term(agreement: Agreement, month: date) -> None:
     )
 
 
-def keep_cost_deadlines(agreement: Agreement, act: Act, *submitted: CostFiling) -> None:
-    """Raise what is still ahead for months that have ended, and meet what has been filed.
+def _open(rule: DeadlineRule, agreement: Agreement, month: date) -> QuerySet[Deadline]:
+    return raised_for(rule, agreement, f"{month:%Y-%m}").filter(status="open")
+
+
+def meet_cost_deadlines(filing: CostFiling, act: Act) -> None:
+    for part, run in product(filing.covers, RUNS):
+        for deadline in _open(DUE[part, run], filing.agreement, filing.month):
+            meet_deadline(deadline, act)
+
+
+def keep_cost_deadlines(agreement: Agreement, act: Act) -> None:
+    """Raise what is still ahead for the months that have ended and are not filed.
 
     The True-Up's date is raised only once the Final's has been missed.
     """
     calendar = CostCalendar(agreement)
-    filings = [*agreement.cost_filings.filter(status__in=FILED).prefetch_related("lines"), *submitted]
-    for filing in submitted:
-        for part, run in product(filing.covers, RUNS):
-            DUE[part, run].meet(agreement, act, f"{filing.month:%Y-%m}")
+    filings = list(agreement.cost_filings.filter(status__in=FILED).prefetch_related("lines"))
     first = max(agreement.start_date, act.today - LOOK_BACK).replace(day=1)
     for terms in agreement.unit.months.filter(month__in=months(first, min(agreement.stop_date, act.today))):
         month = terms.month
@@ -126,7 +137,7 @@ def keep_cost_deadlines(agreement: Agreement, act: Act, *submitted: CostFiling) 
 
 def _raise(rule: DeadlineRule, calendar: CostCalendar, month: date, run: str, act: Act) -> None:
     agreement, start = calendar.agreement, calendar.counted_from(month, run)
-    deadline = rule.start(agreement, act.by_system, start, party=agreement.signer, key=f"{month:%Y-%m}")
+    deadline = owe(rule, agreement, act, start, agreement.signer, f"{month:%Y-%m}")
     if deadline.status == "open" and deadline.due_at < (cutoff := calendar.cutoff(month, run)):
         move_deadline(deadline, act.by_system.because("A deviation was granted."), due_at=cutoff)
 
@@ -164,7 +175,7 @@ def grant_deviation(request: CostDeviation, act: Act, *, granted_until: date | N
     request.granted_until = granted_until or request.expected_on
     _require_later(request, request.granted_until, "granted_until")
     for part in COLUMNS:
-        for deadline in DUE[part, request.run].on(request.agreement, f"{request.month:%Y-%m}").filter(status="open"):
+        for deadline in _open(DUE[part, request.run], request.agreement, request.month):
             move_deadline(deadline, act.because("A deviation was granted."), due_at=day_end(request.granted_until))
     _announce(request, act, f"ERCOT has granted the request, until {request.granted_until}.")
 
@@ -192,7 +203,9 @@ def _announce(request: CostDeviation, act: Act, answer: str) -> None:
 
 def _drop_months_after_the_term(agreement: Agreement, act: Act) -> None:
     for rule in DUE.values():
-        for deadline in rule.on(agreement).filter(status="open", key__gt=f"{agreement.stop_date:%Y-%m}"):
+        for deadline in rule.on(agreement).filter(
+            status="open", key__gte=f"{add_months(agreement.stop_date, 1):%Y-%m}"
+        ):
             rule.lapse(agreement, act, deadline.key)
 
 

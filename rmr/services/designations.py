@@ -15,6 +15,7 @@ from protocols.calendar import DAY
 from protocols.suspensions import years_after
 from rmr.models.agreements import RmrAgreement
 from rmr.models.nsos import NsoUnit, Option
+from rmr.services.renewals import owe
 
 AFTER_RMR = DeadlineRule("designation-after-rmr", "3.14.1.9(5)", "File the unit's designation after its term", -60)
 RELEASED = Q(status__in=("not_needed", "declined")) | Q(status="approved", decision=Option.MRA)
@@ -93,10 +94,7 @@ def _ask_what_follows(resource: Resource, act: Act) -> None:
         if last and changes.filter(effective_date__gt=agreement.stop_date).exists():
             AFTER_RMR.meet(agreement, act)
         elif last and agreement.stop_date >= act.today and resource.owner:
-            raised = AFTER_RMR.on(agreement).filter(key__startswith=key)
-            if not raised.filter(status__in=("open", "waived")).exists():
-                again = f", filing {raised.count() + 1}" if raised else ""
-                AFTER_RMR.start(agreement, act, agreement.stop_date, party=resource.owner, key=key + again)
+            owe(AFTER_RMR, agreement, act, agreement.stop_date, resource.owner, key)
 
 
 @periodic(timedelta(minutes=15))

@@ -22,9 +22,11 @@ from protocols.refusals import Check, Problem, Refused, refuse_if_any
 from protocols.reliability import STUDY_RESULTS, result_faults
 from protocols.suspensions import years_after
 from protocols.tables import ROW
+from rmr.models.budgets import NEGOTIATED
 from rmr.models.evaluations import Analysis, Finding, NsoComment
 from rmr.models.nsos import Nso, NsoUnit
 from rmr.services import nso_clock as clock
+from rmr.services.budget_updates import lapse_budget
 from rmr.services.needs import need_problems, open_need, set_needs
 from rmr.services.nso_notices import announce, outcome
 
@@ -112,16 +114,16 @@ def _findings(nso: Nso, rows: Rows, field: str) -> list[Finding]:
 
 @transition(Nso, "results")
 def enter_results(
-    nso: Nso, act: Act, *, base_case: str, horizon_end: date, results: Rows = (), file: ReceivedTable | None = None
+    nso: Nso, act: Act, *, base_case: str, last_day: date, results: Rows = (), file: ReceivedTable | None = None
 ) -> None:
     """Rows of `STUDY_RESULTS`. A file replaces the typed rows, and no rows at all is a study that found nothing."""
     start = max(nso.suspension_date or act.today, nso.received_on or act.today)
     last = years_after(start, HORIZON_YEARS) - DAY
-    HORIZON.require(start <= horizon_end <= last, f"Give a day from {start} to {last}.", "horizon_end")
+    HORIZON.require(start <= last_day <= last, f"Give a day from {start} to {last}.", "last_day")
     findings = _findings(nso, file.rows, "file") if file else _findings(nso, results, "results")
     for earlier in nso.analyses.filter(status="current"):
         save_changes(earlier, {"status": "superseded"}, act, "Superseded")
-    analysis = Analysis(nso=nso, base_case=base_case, horizon_end=horizon_end, file_notes=file.notes if file else [])
+    analysis = Analysis(nso=nso, base_case=base_case, last_day=last_day, file_notes=file.notes if file else [])
     save(analysis, act, "Entered")
     for finding in findings:
         finding.analysis = analysis
@@ -147,7 +149,7 @@ def _choice_problems(unit: NsoUnit, row: Mapping[str, Any], material: bool, toda
         yield DEVIATION.problem(f"By the criteria {name} is {verdict}. Give the reason to deviate.", "units")
     if row["needed"] == material and deviation:
         yield DEVIATION.problem(f"The choice for {name} follows the criteria, so it takes no reason.", "units")
-    if early := row.get("earlier_date"):
+    if early := row.get("may_suspend_on"):
         if row["needed"]:
             yield EARLY.problem(f"{name} is needed, so it cannot suspend early.", "units")
         elif not today <= early < (unit.nso.suspension_date or today):
@@ -156,7 +158,7 @@ def _choice_problems(unit: NsoUnit, row: Mapping[str, Any], material: bool, toda
 
 @transition(Nso, "determine")
 def determine(nso: Nso, act: Act, *, units: Rows, hours: Rows = (), summary: str = "") -> None:
-    """`units` rows: resource, needed, deviation, earlier_date. `hours` rows: resource and the columns of `Need`."""
+    """`units` rows: resource, needed, deviation, may_suspend_on. `hours` rows: resource and the columns of `Need`."""
     STUDIED.require(nso.analyses.exists(), "Enter the study results first, even if the study found nothing.")
     closes = nso.comments_close_at
     message = f"Comments are open until {as_text(closes)}. Wait for them, or shorten the period."
@@ -182,11 +184,14 @@ def determine(nso: Nso, act: Act, *, units: Rows, hours: Rows = (), summary: str
     for resource, unit in listed.items():
         row = chosen[resource]
         values = {"needed": row["needed"], "status": "needed" if row["needed"] else "not_needed"}
-        values |= {"deviation": (row.get("deviation") or "").strip(), "earlier_date": row.get("earlier_date")}
+        values |= {"deviation": (row.get("deviation") or "").strip(), "may_suspend_on": row.get("may_suspend_on")}
         save_changes(unit, values, act, "Found needed" if row["needed"] else "Found not needed")
         if unit.needed:
             set_needs(unit, periods[resource], act)
             open_need(unit, act)
+        else:
+            for budget in unit.budgets.filter(status__in=NEGOTIATED):
+                lapse_budget(budget, act.by_system.because(f"{resource} is not needed."))
     _close_comments(nso, act)
     clock.ANALYSIS.meet(nso, act)
     if any(unit.needed for unit in listed.values()):

@@ -42,6 +42,8 @@ def _metered_days(generation: Layers) -> set[date]:
 
 def find_candidates(unit: RmrUnit, first_day: date, last_day: date) -> list[Candidate]:
     """Days without generation data are left out, since nothing is known of them."""
+    if unit.synchronous_condenser:
+        return []  # Meter data cannot show whether it synchronized (22B 9(B)(2)).
     code, agreement = unit.resource.code, unit.agreement
     first_day, last_day = max(first_day, agreement.start_date), min(last_day, agreement.stop_date)
     cop = uploaded(case.RMR_HOURS, first_day, last_day, pl.col("unit") == code).frame()

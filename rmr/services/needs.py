@@ -36,7 +36,7 @@ def need_problems(unit: NsoUnit, rows: Rows) -> Iterator[Problem]:
     name, suspended = unit.resource, unit.nso.suspension_date
     if not rows:
         yield HOURS.problem(f"{name} is needed, so give its hours of need.", "hours")
-    horizon = unit.nso.analyses.get(status="current").horizon_end
+    horizon = unit.nso.analyses.get(status="current").last_day
     covered: set[tuple[str, date, int, int]] = set()
     for row in rows:
         first, last, place = row["first_month"], row["last_month"], f"{name}, {row['facility']}"
@@ -70,7 +70,7 @@ def open_need(unit: NsoUnit, act: Act) -> None:
     owner = unit.nso.owner
     if not unit.part_iii_on:
         clock.PART_III.start(unit, act, party=owner)
-    if not unit.budgets.filter(received_at__isnull=False).exists():
+    if not unit.budgets.filter(received_at__isnull=False).exclude(status="withdrawn").exists():
         clock.FIRST_BUDGET.start(unit, act, party=owner)
     # An early Part III brings this forward, but never to before the determination.
     span = int(clock.NEGOTIATIONS.parameter.on(act.today)) * DAY
@@ -147,14 +147,14 @@ def file_part_iii(
 @transition(NsoUnit, "negotiate")
 def begin_negotiations(unit: NsoUnit, act: Act) -> None:
     """Safe to repeat: the first day counts."""
-    if unit.negotiating_since:
+    if unit.negotiations_began_on:
         return
     answers = (clock.STATUS_NOTICE.code, clock.RESULTS_NOTICE.code)
     results = Notice.objects.filter(topic=topic_of(unit.nso), deadline__rule__in=answers).order_by("-id").first()
     message = "An admin must issue the Market Notice of the determination before negotiations begin."
     waived = results and results.deadline and results.deadline.status == "waived"
     NOTICE_FIRST.require(waived or (results and results.status == "issued"), message)
-    unit.negotiating_since = act.today
+    unit.negotiations_began_on = act.today
     clock.NEGOTIATIONS.meet(unit, act)
 
 

@@ -45,7 +45,7 @@ def intent(nso: Nso) -> str:
 def outcome(unit: NsoUnit) -> str:
     """The determination for one unit, in a paragraph."""
     if not unit.needed:
-        early = ", which is earlier than notified" if unit.earlier_date else ""
+        early = ", which is earlier than notified" if unit.may_suspend_on else ""
         text = f"{named(unit)} is not needed for reliability. It may suspend operation from {unit.suspends_on}{early}."
     else:
         periods = "; ".join(

@@ -158,8 +158,8 @@ def _oath_problems(nso: Nso, received_on: date) -> Iterator[Problem]:
     for name in ("signed_on", "sworn_on"):
         if (day := getattr(nso, name)) and day > received_on:
             yield SWORN.problem(f"This cannot be after {received_on}, when ERCOT receives the NSO.", name)
-    if nso.sworn_on and nso.commission_expires and nso.commission_expires < nso.sworn_on:
-        yield SWORN.problem("The notary's commission had expired on the day of the oath.", "commission_expires")
+    if nso.sworn_on and nso.commission_expires_on and nso.commission_expires_on < nso.sworn_on:
+        yield SWORN.problem("The notary's commission had expired on the day of the oath.", "commission_expires_on")
 
 
 def receipt_day(act: Act, received_on: date | None, waiver: str = "") -> date:
@@ -223,11 +223,11 @@ def post_document(nso: Nso, act: Act, *, file: Received, title: str = "") -> Non
 
 
 @transition(Nso, "return")
-def update_return(nso: Nso, act: Act, *, expected_return: date) -> None:
+def update_return(nso: Nso, act: Act, *, expected_return_on: date) -> None:
     """After a Forced Outage no change of designation is filed (3.14.1.9(13))."""
     if nso.kind != "forced_outage":
         raise Refused("This is only for a Forced Outage. Any other unit returns by a change of designation.")
-    if nso.suspension_date and expected_return <= nso.suspension_date:
-        raise Refused(Problem("The return to service must come after the suspension date.", "expected_return"))
-    nso.expected_return = expected_return
+    if nso.suspension_date and expected_return_on <= nso.suspension_date:
+        raise Refused(Problem("The return to service must come after the suspension date.", "expected_return_on"))
+    nso.expected_return_on = expected_return_on
     notify(nso, None, f"{nso} has a new return date")

@@ -94,7 +94,7 @@ def change_outage(
     if starts_at != outage.starts_at:
         _require_ahead(starts_at, act)
     outage.starts_at, outage.ends_at, outage.status = starts_at, ends_at, "submitted"
-    outage.reliability_need = outage.other_time = ""
+    outage.reliability_need = outage.alternative_time = ""
     _check_times(outage, act)
     _ask_staff(outage, act)
 
@@ -110,12 +110,12 @@ def approve_outage(outage: PlannedOutage, act: Act) -> None:
 
 
 @transition(PlannedOutage, "reject")
-def reject_outage(outage: PlannedOutage, act: Act, *, reliability_need: str = "", other_time: str = "") -> None:
+def reject_outage(outage: PlannedOutage, act: Act, *, reliability_need: str = "", alternative_time: str = "") -> None:
     REJECTION.require(
         reliability_need.strip(), "Only reliability is a reason to reject it. Say why.", "reliability_need"
     )
-    REJECTION.require(other_time.strip(), "ERCOT must find another time for the work.", "other_time")
-    outage.reliability_need, outage.other_time = reliability_need, other_time
+    REJECTION.require(alternative_time.strip(), "ERCOT must find another time for the work.", "alternative_time")
+    outage.reliability_need, outage.alternative_time = reliability_need, alternative_time
     _answered(outage, act, "rejected")
 
 

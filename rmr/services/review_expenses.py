@@ -24,7 +24,7 @@ def record_review_expense(
     month: date,
     budget: Budget | None = None,
     agreement: Agreement | None = None,
-    invoice: Received | None = None,
+    file: Received | None = None,
     **values: Any,
 ) -> ReviewExpense:
     if budget:
@@ -40,8 +40,8 @@ def record_review_expense(
         raise Refused(Problem(f"{month:%B %Y} is still to come. Record an expense once it is incurred.", "month"))
     expense = ReviewExpense(resource=resource, budget=budget, agreement=agreement, month=month, **values)
     save(expense, act, "Recorded")
-    if invoice:
-        attach(expense, act, invoice, "Invoice")
+    if file:
+        attach(expense, act, file, "Invoice")
     return expense
 
 

@@ -60,7 +60,7 @@ def file_nso(owner, suspension_date):
     nso = owner.url
     owner.get_by_role("link", name="Certify and file").click()
     fill(owner, officer_name="Test officer", officer_title="Vice President", certified=True)
-    fill(owner, notary_name="Test notary", notary_county="Harris", commission_expires=today() + timedelta(400))
+    fill(owner, notary_name="Test notary", notary_county="Harris", commission_expires_on=today() + timedelta(400))
     owner.locator("[name=scan]").set_input_files(SCAN)
     send(owner, "In evaluation")
     return nso

@@ -51,7 +51,7 @@ def send_first_version(owner, unit):
     send(owner, "Draft")
     budget = owner.url
     open_step(owner, budget, "Describe capital and options")
-    fill(owner, capital__0__life_years=10, capital__0__salvage_value=200000, capital__0__tax_class="7-year")
+    fill(owner, capital__0__life_years=10, capital__0__salvage_value=200000, capital__0__macrs_class="7-year")
     send(owner)
     open_step(owner, budget, "Unit and fuel data")
     fill(owner, resource_category="Gas steam", notice_address="1 Plant Road", io_b=9, verifiable_costs=True)
@@ -124,7 +124,7 @@ def file_and_verify(owner, staff, agreement):
     owner.get_by_role("link", name="File", exact=True).click()
     fill(owner, lines__0__item="Labor", lines__0__category="Base operations", lines__0__amount=1500000)
     owner.get_by_role("button", name="Add a row").click()
-    fill(owner, lines__1__item="Pipeline", lines__1__category="Firm fuel reservation and transport")
+    fill(owner, lines__1__item="Pipeline", lines__1__category="Firm fuel transport")
     fill(owner, lines__1__amount=74400)
     owner.locator("[name=evidence]").set_input_files(SCAN)
     send(owner, "Draft")

@@ -10,7 +10,7 @@ SENT = date(2024, 8, 20)
 JANUARY, DECEMBER = date(2025, 1, 1), date(2025, 12, 1)
 UNIT_DATA = {"verifiable_costs": True, "io_b": Decimal(9), "fuel_contracts": "Firm transport on one pipeline."}
 AFFIRMED = {"no_maintenance_alternatives": True, "no_fuel_alternatives": True}
-CAPITAL = {"treatment": "capital", "life_years": Decimal(10), "salvage_value": Decimal(200_000), "tax_class": 7}
+CAPITAL = {"treatment": "capital", "life_years": Decimal(10), "salvage_value": Decimal(200_000), "macrs_class": 7}
 
 
 def row(item, amount, month=JANUARY, through=None, category="base", **more):

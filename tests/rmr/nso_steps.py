@@ -53,7 +53,7 @@ def drafted(cast, units=None, on=RECEIVED, **values):
 
 def oath(on):
     notary = {"notary_name": "Test notary", "notary_state": "Texas", "notary_county": "Harris"}
-    return OFFICER | notary | {"signed_on": on, "sworn_on": on, "commission_expires": on + 400 * DAY}
+    return OFFICER | notary | {"signed_on": on, "sworn_on": on, "commission_expires_on": on + 400 * DAY}
 
 
 def submit(cast, nso, on=RECEIVED, by="owner", **values):
@@ -79,7 +79,7 @@ def overload(code, **values):
 
 
 def study(cast, nso, rows, on=DETERMINED, **values):
-    usual = {"base_case": "SSWG summer peak", "horizon_end": years_after(nso.suspension_date, 2) - DAY}
+    usual = {"base_case": "SSWG summer peak", "last_day": years_after(nso.suspension_date, 2) - DAY}
     evaluations.enter_results(nso, cast.act("staff", on), results=rows, **usual | values)
 
 

@@ -97,7 +97,12 @@ def test_an_incomplete_budget_names_all_that_it_lacks(cast, unit):
     with pytest.raises(Refused) as refusal:
         budgets.send_version(budget, cast.act("owner"))
     for said in (
-        *("no amount for 2025-02", "only one option", "Recommend exactly one", "benefits of “Patch”"),
+        *(
+            "no amount for February 2025, nor for 10 more through December 2025",
+            "only one option",
+            "Recommend exactly one",
+            "benefits of “Patch”",
+        ),
         *("MACRS class of “Pump”", "at least its 7 years", "primary fuel", "terms of the fuel", "adder was determined"),
         *("input/output", "add up to 100%", "Cold, Intermediate, Hot", "At LSL", "fair market value"),
         *("Non-outage maintenance has no options", "fuel supply options"),
@@ -137,7 +142,7 @@ def test_the_wrong_party_order_or_a_stale_page_is_refused_and_keeps_what_was_typ
     seen = api("auditor").get(url).data["version"]
     assert [api(user).get(url).status_code for user in ("qse-alder", "qse-birch", "tdsp")] == [404] * 3
     assert [api(user).post(f"{url}approve/").status_code for user in ("owner", "auditor")] == [403] * 2
-    assert "needs the stage “Approved”" in api("staff").post(f"{url}agreement/").data["detail"]
+    assert "needs the stage “Approved”" in api("staff").post(f"{url}draft-agreement/").data["detail"]
     assert api("owner").post(f"{url}edit/").status_code == 409
     api("admin").post(f"{url}review/", {"accept_rest": True})
     stale = web("staff").post(f"/budgets/{budget.pk}/return/", {"version": seen, "message": "A long explanation"})

@@ -53,7 +53,7 @@ def test_early_results_replace_the_notice_of_day_30_and_may_release_a_unit_early
     nso, day = steps.filed(cast), date(2024, 7, 25)
     evaluations.announce_more_time(nso, cast.act("staff", day))
     steps.study(cast, nso, [steps.overload("BAYOU_3", flow_mva=Decimal(1100))], day)
-    decide(cast, nso, day, needed=False, earlier_date=date(2024, 9, 1))
+    decide(cast, nso, day, needed=False, may_suspend_on=date(2024, 9, 1))
     steps.issue_notices(cast, nso, day)
     assert Notice.objects.get(title__startswith="Status").status == "discarded"
     assert "from 2024-09-01, which is earlier" in Notice.objects.get(title__startswith="Results").body
@@ -76,7 +76,7 @@ def test_a_deviation_needs_a_reason_and_goes_to_tac_and_the_board(cast, needed):
 def test_the_horizon_is_two_years_and_holds_the_hours_of_need(cast):
     nso = steps.filed(cast)
     with pytest.raises(Refused, match="to 2026-12-31"):
-        steps.study(cast, nso, [], horizon_end=date(2027, 1, 1))
+        steps.study(cast, nso, [], last_day=date(2027, 1, 1))
     steps.study(cast, nso, [steps.overload("BAYOU_3")])
     good = steps.hours_of_need(nso.units.get().resource, SUSPENDED)
     for hours, cause in [
@@ -93,7 +93,7 @@ def test_uploaded_results_are_checked_by_row_and_posted_only_with_the_determinat
     nso, staff = steps.filed(cast), api("staff")
 
     def upload(rows):
-        values = {"base_case": "SSWG", "horizon_end": "2026-12-31"}
+        values = {"base_case": "SSWG", "last_day": "2026-12-31"}
         file = SimpleUploadedFile("study.csv", (HEADER + rows).encode())
         return staff.post(f"/api/v1/nsos/{nso.pk}/results/", values | {"file": file}, format="multipart")
 

@@ -41,7 +41,7 @@ def test_each_kind_needs_its_lead_time(cast):
 def test_filing_names_everything_that_is_wrong_and_saves_nothing(cast):
     nso = steps.drafted(cast, kind="seasonal", county="", min_months=3, **SEASON | {"season_end": date(2025, 9, 29)})
     with pytest.raises(Refused) as refusal:
-        steps.submit(cast, nso, certified=False, scan=None, commission_expires=RECEIVED - DAY)
+        steps.submit(cast, nso, certified=False, scan=None, commission_expires_on=RECEIVED - DAY)
     for cause in ("“County” is blank", "June 1 to September 30", "Clear it", "had expired", "certify", "notarized"):
         assert cause in str(refusal.value)
     nso.refresh_from_db()
@@ -55,8 +55,8 @@ def test_a_forced_outage_has_no_lead_time_and_is_not_posted(cast):
     assert [name for name, user in cast.users.items() if Nso.objects.visible_to(user)] == [
         name for name in cast.users if name in ("staff", "admin", "auditor", "owner")
     ]
-    nsos.update_return(nso, cast.act("owner"), expected_return=date(2025, 2, 1))
-    assert (nso.return_date, nso.expected_return) == (date(2025, 3, 1), date(2025, 2, 1))
+    nsos.update_return(nso, cast.act("owner"), expected_return_on=date(2025, 2, 1))
+    assert (nso.return_date, nso.expected_return_on) == (date(2025, 3, 1), date(2025, 2, 1))
 
 
 def test_only_staff_backdate_a_receipt_or_waive_the_lead_time(cast):
@@ -98,7 +98,7 @@ def test_a_draft_is_private_until_it_is_filed_through_the_api(cast, api, web):
     assert alder.post("/api/v1/nsos/", {}).status_code == 403
     unit = {"resource": "BAYOU_3", "max_mw": 400, "min_mw": 50, "fuel_adder": "0.35", "standby_cost": "2739.73"}
     assert owner.patch(url, {"units": [unit], "site_name": "<b>Bayou</b>", "county": "Harris"}).status_code == 200
-    part_ii = {"kind": "retire", "suspension_date": str(add_months(cast.today, 7)), "max_nox": "812.5"}
+    part_ii = {"kind": "retire", "suspension_date": str(add_months(cast.today, 7)), "max_nox_tons": "812.5"}
     assert Decimal(owner.patch(url, part_ii).json()["units"][0]["max_mw"]) == 400
 
     oath = steps.oath(cast.today) | {"certified": True, "scan": SimpleUploadedFile("nso.pdf", b"%PDF")}

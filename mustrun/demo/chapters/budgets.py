@@ -14,11 +14,10 @@ from mustrun.demo.chapters import nsos, rmr_unit
 from protocols.calendar import DAY, add_months, month_end
 from rmr.models.actual_costs import CostFiling
 from rmr.models.agreements import RmrAgreement
-from rmr.models.budgets import Budget
+from rmr.models.budgets import LEVELS, STARTS, Budget
 from rmr.models.nsos import NsoUnit
 from rmr.services import actual_costs, budget_updates, budgets, cost_calendar
 from rmr.services.budget_agreements import draft_from_budget
-from rmr.services.budget_checks import LEVELS, STARTS
 from rmr.services.review_expenses import record_review_expense
 
 ORDER = 40
@@ -33,7 +32,7 @@ UNIT_DATA = {
     "fuel_adder_basis": "Twelve months of delivered prices less the index, with transport and imbalance fees.",
     "fuel_contracts": "Gas from one pipeline, without storage or take-or-pay.",
     "starts": [
-        {"start": name, "om_per_start": 9000 - 2000 * n, "generation_mwh": 120 - 30 * n}
+        {"start_type": name, "om_per_start": 9000 - 2000 * n, "generation_mwh": 120 - 30 * n}
         | {"fuel_mmbtu": 2100 - 500 * n, "gas_pct": 100}
         for n, name in enumerate(STARTS)
     ],
@@ -52,7 +51,7 @@ def _lines(first: date, mw: int, pump: int = 1500) -> list[Any]:
         "treatment": "capital",
         "life_years": Decimal(15),
         "salvage_value": Decimal(600 * mw),
-        "tax_class": 15,
+        "macrs_class": 15,
     }
     retube: dict[str, Any] = {"benefits": "Ends the tube leaks.", "availability_impact": "6 points lower without it."}
     patch: dict[str, Any] = {"benefits": "Lasts the term.", "availability_impact": "4 points lower without it."}
@@ -109,6 +108,13 @@ def _second_round(demo: Demo, budget: Budget, day: date) -> None:
 def _negotiations(demo: Demo) -> None:
     cypress = _first_round(demo, NsoUnit.objects.get(resource__code="CYPRESS_3"), demo.month(3), demo.ago(62))
     _second_round(demo, cypress, demo.ago(6))
+    heron, first = NsoUnit.objects.get(resource__code="HERON_2"), demo.month(7)
+    draft: dict[str, Any] = {
+        "start_date": first,
+        "stop_date": add_months(first, 12) - DAY,
+        "lines": _lines(first, 240)[:2],
+    }
+    budgets.start_budget(demo.act("owner", demo.ago(3)), nso_unit=heron, target_availability_pct=Decimal(90), **draft)
 
     unit = nsos.found_needed(demo, "WILLOW_2", "Willow Bank 2", 250, demo.ago(135), demo.ago(108), demo.month(2))
     willow = _first_round(demo, unit, demo.month(2), demo.ago(100))
@@ -200,5 +206,9 @@ def build(demo: Demo) -> None:
     update = _update(demo, bayou, day, 1_100_000)
     budgets.review_lines(update, demo.act("staff", day + 5 * DAY), accept_rest=True)
     budgets.approve_budget(update, demo.act("staff", day + 5 * DAY))
-    _update(demo, bayou, demo.month(-1) - 2 * DAY, 1_380_000)
+    day = demo.month(-1) - 2 * DAY
+    update, staff = _update(demo, bayou, day, 1_380_000), demo.act("staff", day + 20 * DAY)
+    question = {"item": "Plant labor", "decision": "questioned", "comment": "It is a quarter higher. What has changed?"}
+    budgets.review_lines(update, staff, lines=[question], accept_rest=True)
+    budgets.return_budget(update, staff)
     budget_updates.keep_update_deadline(bayou, demo.act("staff"))

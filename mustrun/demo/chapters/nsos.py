@@ -57,7 +57,7 @@ def _issue(demo: Demo, record: Any, day: date) -> None:
 def _file(demo: Demo, units: dict[str, tuple[str, int]], day: date, **values: Any) -> Nso:
     nso = _draft(demo, units, day, **{"kind": "indefinite", "return_months": 6} | values)
     notary: dict[str, Any] = {"notary_name": "Demo notary", "notary_state": "Texas", "notary_county": "Harris"}
-    dates: dict[str, Any] = {"signed_on": day, "sworn_on": day, "commission_expires": years_after(day, 2)}
+    dates: dict[str, Any] = {"signed_on": day, "sworn_on": day, "commission_expires_on": years_after(day, 2)}
     scan = receive("notarized-nso.txt", b"In a real filing, this is the scan of the notarized NSO.\n")
     nsos.submit_nso(nso, demo.act("owner", day), scan=scan, certified=True, **OFFICER, **notary, **dates)
     _issue(demo, nso, day)
@@ -78,7 +78,7 @@ def _study(demo: Demo, nso: Nso, day: date, needed: str = "") -> None:
         ]
     last = years_after(nso.suspension_date or day, 2) - DAY
     base_case = "SSWG summer and winter peak cases, with the Regional Transmission Plan's load forecast"
-    evaluations.enter_results(nso, demo.act("staff", day), base_case=base_case, horizon_end=last, results=rows)
+    evaluations.enter_results(nso, demo.act("staff", day), base_case=base_case, last_day=last, results=rows)
 
 
 def _determine(demo: Demo, nso: Nso, day: date, needed: str = "") -> None:
