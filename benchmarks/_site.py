@@ -13,9 +13,9 @@ from benchmarks._month import FIRST, LAST
 from mustrun.installation import open_installation
 
 AMOUNTS = (
-    "charge=MRASBAMT&date=2024-08-20&hour=16&resource=MRA_04",
-    "charge=MRAVAMT&date=2024-08-14&hour=17&resource=MRA_05",
-    "charge=LAMRAAMT&date=2024-08-06&hour=16",
+    "charge=MRASBAMT&date=2024-08-20&hour_ending=16&resource=MRA_04",
+    "charge=MRAVAMT&date=2024-08-14&hour_ending=17&resource=MRA_05",
+    "charge=LAMRAAMT&date=2024-08-06&hour_ending=16",
 )
 
 

@@ -46,7 +46,3 @@ class AttestationForm(Form):
     officer = forms.CharField(label="Officer's name", max_length=200)
     officer_title = forms.CharField(label="Officer's title", max_length=200)
     attestation = forms.FileField(label="Signed attestation", required=False)
-
-
-class WorkingForm(Form):
-    path = forms.RegexField(r"\A\d{1,6}(\.\d{1,6})*\Z", required=False, widget=forms.HiddenInput)

@@ -3,13 +3,13 @@ from django.utils import timezone
 
 from agreements.models.agreements import Agreement
 from core.access import ADMIN
+from core.explanations import WorkingForm
 from core.forms.base import Form
 from core.forms.fields import DateField, MoneyField, RecordField, RowsField
 from core.models.participants import Participant
 from protocols.calendar import day_of
 from protocols.charges import ERCOT
 from rmr.models.review_expenses import ReviewExpense
-from settlement.forms.closeouts import WorkingForm
 from settlement.models.miscellaneous import InvoiceSet
 from settlement.services.expenses import unbilled
 from settlement.services.invoices import usual_due_day

@@ -1,5 +1,6 @@
 from django import forms
 
+from core.explanations import WorkingForm
 from core.forms.base import Form, RecordForm
 from core.forms.fields import DateField, RecordField
 from protocols.charges import CHARGES
@@ -13,21 +14,26 @@ class RunForm(RecordForm):
 
 
 class DayForm(Form):
+    """One Operating Day of a statement."""
+
     date = DateField(label="Operating Day")
 
     def prepare(self) -> None:
         self.initial["date"] = self.record.run.first_day
 
 
-class AmountForm(Form):
-    """Names one amount. `path` leads down from it: "2.0" is the first input of its third input."""
+class AmountForm(WorkingForm):
+    """Names one amount by the columns of amounts.csv."""
 
     charge = forms.ChoiceField(choices=[(code, code) for code in CHARGES], widget=forms.HiddenInput)
-    date = DateField(widget=forms.HiddenInput)
-    hour = forms.IntegerField(label="Hour ending", required=False, min_value=1, max_value=24, widget=forms.HiddenInput)
-    repeated = forms.BooleanField(required=False, widget=forms.HiddenInput)
-    resource = forms.CharField(required=False, widget=forms.HiddenInput)
-    path = forms.RegexField(r"\A\d{1,6}(\.\d{1,6})*\Z", required=False, widget=forms.HiddenInput)
+    date = DateField(label="Operating Day", widget=forms.HiddenInput)
+    hour_ending = forms.IntegerField(
+        required=False, min_value=1, max_value=24, widget=forms.HiddenInput, help_text="None for a daily amount."
+    )
+    repeated = forms.BooleanField(
+        required=False, widget=forms.HiddenInput, help_text="The second hour ending 2 of the autumn day."
+    )
+    resource = forms.CharField(required=False, widget=forms.HiddenInput, help_text="Its code. None for a load charge.")
 
 
 class OtherRunForm(Form):

@@ -58,7 +58,7 @@ def one_day(ask: Ask) -> Blocks:
     lines, rows = _lines(ask.record).filter(pl.col("date") == ask.values["date"]).collect(), []
     for line in lines.head(MOST_LINES).iter_rows(named=True):
         amount, hour = line.pop("amount"), line.pop("hour_ending")
-        query = urlencode({name: value for name, value in line.items() if value} | {"hour": hour})
+        query = urlencode({name: value for name, value in line.items() if value} | {"hour_ending": hour})
         rows.append(
             [
                 f"HE{hour}{' (repeated)' if line['repeated'] else ''}",
@@ -78,7 +78,7 @@ def one_day(ask: Ask) -> Blocks:
 def explain_one(ask: Ask) -> Blocks:
     """On a statement, the QSE is its own, whatever the query says."""
     (run, own), asked = _scope(ask.record), ask.values
-    hour = Hour(asked["date"], asked["hour"], asked["repeated"]) if asked["hour"] else None
+    hour = Hour(asked["date"], asked["hour_ending"], asked["repeated"]) if asked["hour_ending"] else None
     named = asked["resource"] or None, own or asked["qse"] or None
     amount = explain(summarized(run), asked["charge"], asked["date"], hour, *named, interval=asked["interval"])
     query = urlencode({name: value for name, value in asked.items() if value and name != "path"})

@@ -10,14 +10,14 @@ from core.actions import Action
 from core.attributes import Attribute
 from core.blocks import Blocks, Buttons, Figures, Note, Table, Text
 from core.collections import Ask, Collection, href
-from core.explanations import explanation
+from core.explanations import WorkingForm, explanation
 from core.values import Link, Money, Month
 from mra.pages.agreements import MRA_AGREEMENTS
 from protocols.calendar import day_of
 from protocols.exact import dollars
 from protocols.formula import symbol
 from rmr.pages.agreements import RMR_AGREEMENTS
-from settlement.forms.closeouts import AttestationForm, CloseoutForm, OutcomeForm, OverpaymentsForm, WorkingForm
+from settlement.forms.closeouts import AttestationForm, CloseoutForm, OutcomeForm, OverpaymentsForm
 from settlement.models.closeouts import BILLED, Closeout
 from settlement.models.miscellaneous import InvoiceSet
 from settlement.published import published_totals

@@ -4,13 +4,12 @@ from core.access import ERCOT, STAFF, Viewer
 from core.actions import Action
 from core.blocks import Blocks, Figures, Table, Text
 from core.collections import Ask, Collection, href
-from core.explanations import explanation
+from core.explanations import WorkingForm, explanation
 from core.problems import problem_table
 from core.values import Link, Money, Month
 from market.models.notices import Notice
 from market.services.notices import topic_of
 from protocols.traces import to_the_cent
-from settlement.forms.closeouts import WorkingForm
 from settlement.forms.miscellaneous import InvoiceSetForm, IssueForm, ReissueForm, ShareForm
 from settlement.load_shares import month_shares, share_of
 from settlement.models.invoices import Invoice

@@ -131,7 +131,7 @@ def resources(statement: Statement, user: Viewer) -> Blocks:
 
 
 def amount_query(charge: str, day: date, hour: int | None, repeated: bool | None, resource: str | None) -> str:
-    named = {"charge": charge, "date": day, "hour": hour, "repeated": repeated, "resource": resource}
+    named = {"charge": charge, "date": day, "hour_ending": hour, "repeated": repeated, "resource": resource}
     return urlencode({name: value for name, value in named.items() if value})
 
 
@@ -168,9 +168,9 @@ def explain_amount(ask: Ask) -> Blocks:
     statement, asked = ask.record, ask.values
     run, qse, day = statement.run, statement.qse.code, asked["date"]
     case = slice_case(summarized(run), amounts_of(run), qse)
-    hour = Hour(day, asked["hour"], asked["repeated"]) if asked["hour"] else None
+    hour = Hour(day, asked["hour_ending"], asked["repeated"]) if asked["hour_ending"] else None
     amount = explain(case, asked["charge"], day, hour, asked["resource"] or None, qse)
-    query = amount_query(asked["charge"], day, asked["hour"], asked["repeated"], asked["resource"])
+    query = amount_query(asked["charge"], day, asked["hour_ending"], asked["repeated"], asked["resource"])
     yield from explanation(amount, asked["path"], href(statement, f"explain/?{query}"))
     if link := dispute_link(
         ask.user, "Dispute this amount", statement=statement.pk, charge=asked["charge"], first_day=day, last_day=day

@@ -117,4 +117,6 @@ def test_from_a_plan_through_a_deployment_and_misconduct_to_the_statement(new_si
     staff.get_by_role("link", name=str(day), exact=True).click()
     amounts = {"MRASBAMT": "-$88.08", "MRADEAMT": "-$367.00", "MRAVAMT": "-$385.59", "MRAUMAMT": "$2,500.00"}
     for charge, amount in amounts.items():
-        expect(staff.locator(f'a[href*="charge={charge}&date={day}&hour=17&resource=ASH_RETAIL"]')).to_have_text(amount)
+        expect(staff.locator(f'a[href*="charge={charge}&date={day}&hour_ending=17&resource=ASH_RETAIL"]')).to_have_text(
+            amount
+        )

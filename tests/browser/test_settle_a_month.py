@@ -60,7 +60,7 @@ def test_staff_upload_data_settle_and_follow_an_amount_to_its_inputs(new_site, b
     expect(page.get_by_role("img", name="Amounts by Operating Day")).to_be_visible()
     day, hour, _, _, _, _, amount = next(line for line in expected if ",MRASBAMT,QALDER,ASH_RETAIL," in line).split(",")
     page.get_by_role("link", name=day, exact=True).click()
-    page.locator(f'a[href*="charge=MRASBAMT&date={day}&hour={hour}&resource=ASH_RETAIL"]').click()
+    page.locator(f'a[href*="charge=MRASBAMT&date={day}&hour_ending={hour}&resource=ASH_RETAIL"]').click()
     expect(page.locator(".figures")).to_contain_text(amount.replace("-", "-$"))
     expect(page.get_by_role("heading", name="Protocols 6.6.6.7")).to_be_visible()
     page.get_by_role("row").filter(has_text="MRAEPRF").get_by_role("link").click()

@@ -290,7 +290,7 @@ def test_a_run_reports_them_apart(cast, api, web, oak):
     assert "-$2,000.00" in own.get(address).text and "-$270.00" not in own.get(address).text
     assert "explain-apart" in own.get(f"{address}apart/?date={DAY}").text
     assert b"QCEDAR" not in own.get(f"{address}amounts_apart.csv").getvalue()
-    query = f"explain-apart/?date={DAY}&hour=3"
+    query = f"explain-apart/?date={DAY}&hour_ending=3"
     assert "-$1,000.00" in own.get(f"{address}{query}&charge=RUCDCAMT").text
     assert own.get(f"{address}{query}&charge=RTASIAMT&qse=QCEDAR").status_code == 400
     assert "-$270.00" in web("staff").get(f"/runs/{run.pk}/{query}&charge=RTASIAMT&interval=1").text

@@ -53,8 +53,8 @@ def test_an_uploaded_state_of_charge_reaches_the_statement(cast, api, web, tmp_p
     assert "State of charge" not in str(gaps("final", DAY, DAY))
     statement = Statement.objects.get(run=published(cast), qse__code="QALDER")
     assert statement.totals["MRASBAMT"] == "-360.00"
-    working = f"/statements/{statement.pk}/explain/?charge=MRASBAMT&date={DAY}&hour=17&resource=YEW&path=4"
-    assert "min(1, 30 / (10 * 4))" in web("qse-alder").get(working).text
+    working = f"/statements/{statement.pk}/explain/?charge=MRASBAMT&date={DAY}&hour_ending=17&resource=YEW&path=4"
+    assert "min(1, 30 / (10 × 4))" in web("qse-alder").get(working).text
     (tmp_path / "slice.zip").write_bytes(alder.get(f"/api/v1/statements/{statement.pk}/case.zip").getvalue())
     assert standby(settle(read_case(tmp_path / "slice.zip")).amounts) == [-90] * 4
 

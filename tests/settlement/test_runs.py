@@ -62,11 +62,13 @@ def test_a_statement_has_a_pdf_an_explanation_and_a_slice(cast, market, api, tmp
     alder.get(f"{url}pdf/")
     drain()
     assert "$11,640.00" in PdfReader(io.BytesIO(alder.get(f"{url}pdf/").getvalue())).pages[0].extract_text()
-    explained = alder.get(f"{url}explain/", {"charge": "LARMRAMT", "date": DAY, "hour": 1})
+    explained = alder.get(f"{url}explain/", {"charge": "LARMRAMT", "date": DAY, "hour_ending": 1})
     assert explained.data["blocks"][0]["figures"][0][1] == "500.00"
     assert "BAYOU_5" not in explained.text
     assert (
-        alder.get(f"{url}explain/", {"charge": "RMRSBAMT", "date": DAY, "hour": 1, "resource": "BAYOU_5"}).status_code
+        alder.get(
+            f"{url}explain/", {"charge": "RMRSBAMT", "date": DAY, "hour_ending": 1, "resource": "BAYOU_5"}
+        ).status_code
         == 400
     )
     (tmp_path / "case.zip").write_bytes(alder.get(f"{url}case.zip").getvalue())
