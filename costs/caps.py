@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
 from core.deadlines import DeadlineRule
-from costs.models.filings import CostProxy, UpdateNotice, VerifiableCost
+from costs.models.filings import CostEstimate, CostUpdateNotice, VerifiableCost
 from costs.models.profiles import CostProfile
 from market.data import uploaded
 from market.models.resources import Resource
@@ -43,7 +43,7 @@ def latest(table: Table, day: date, only: pl.Expr | None = None) -> dict[str, Qu
     rows, found = uploaded(table, date.min, day, only).frame(), {}
     for column in (each.name for each in table.columns if each.kind == "number"):
         for since, value in rows.select("date", column).drop_nulls().tail(1).iter_rows():
-            found[column.upper()] = given(column.upper(), value, f"Uploaded as {table.name}", str(since))
+            found[column.upper()] = given(column.upper(), value, f"Upload: {table.title}", str(since))
     return found
 
 
@@ -61,7 +61,7 @@ def prices_for(profile: CostProfile, day: date) -> dict[str, Quantity]:
     return prices
 
 
-def falls_back_on(notice: UpdateNotice) -> date | None:
+def falls_back_on(notice: CostUpdateNotice) -> date | None:
     """When generic costs return, unless the notice is answered in time or waived. A moved deadline counts as moved."""
     deadline = UPDATE_DUE.on(notice).order_by("pk").last()
     if not deadline or deadline.status == "waived":
@@ -70,17 +70,25 @@ def falls_back_on(notice: UpdateNotice) -> date | None:
     return None if notice.answered_on and notice.answered_on <= due else generic_from(due)
 
 
-def filing_on(resource: Resource, day: date) -> tuple[VerifiableCost | None, str]:
-    """The filing in force, or why there is none."""
+class Standing(NamedTuple):
+    """The latest approved filing that covers a day, and in words where it stands."""
+
+    filing: VerifiableCost | None
+    remark: str
+    lapsed: bool = False
+
+
+def standing_on(resource: Resource, day: date) -> Standing:
     approved = VerifiableCost.objects.filter(resource=resource, status="approved", effective_on__lte=day)
     if not (filing := approved.order_by("effective_on", "pk").last()):
-        return None, "No verifiable costs are approved for this day."
+        return Standing(None, "No verifiable costs are approved for this day.")
     if filing.ppa and filing.ppa_ends_on and filing.ppa_ends_on < day:
-        return None, f"The primary term of its PPA ended on {filing.ppa_ends_on} (Protocols 5.6.1(8))."
-    for notice in UpdateNotice.objects.filter(resource=resource, created_at__gt=filing.updated_at):
+        return Standing(None, f"The primary term of its PPA ended on {filing.ppa_ends_on} (Protocols 5.6.1(8)).")
+    for notice in CostUpdateNotice.objects.filter(resource=resource, created_at__gt=filing.updated_at):
         if (since := falls_back_on(notice)) and since <= day:
-            return None, f"The update asked for on {notice.noticed_on} was not filed in time (Protocols 5.6.1(11))."
-    return filing, ""
+            missed = f"The update asked for on {notice.noticed_on} was not filed in time (Protocols 5.6.1(11))."
+            return Standing(filing, missed, lapsed=True)
+    return Standing(filing, f"In force from {filing.effective_on}")
 
 
 def profile_of(code: str) -> CostProfile:
@@ -99,7 +107,10 @@ def caps_under(profile: CostProfile, filing: VerifiableCost | None, day: date) -
 def caps_on(profile: CostProfile, day: date) -> ResourceCaps:
     resource = profile.resource
     if not (contract := contract_on(resource, day)):
-        return caps_under(profile, filing_on(resource, day)[0], day)
+        standing = standing_on(resource, day)
+        return replace(caps_under(profile, standing.filing, day), lapsed=standing.lapsed)
     since = contract["start_date"].replace(day=1)
-    proxy = CostProxy.objects.filter(resource=resource, status="approved", month__range=(since, day)).first()
-    return ResourceCaps(day, vars(profile), prices_for(profile, day), None, contract, vars(proxy) if proxy else None)
+    estimate = CostEstimate.objects.filter(resource=resource, status="approved", month__range=(since, day)).first()
+    return ResourceCaps(
+        day, vars(profile), prices_for(profile, day), None, contract, vars(estimate) if estimate else None
+    )

@@ -1,5 +1,6 @@
 """The optional case tables of RUC decommitments and Ancillary Service imbalance."""
 
+from contextlib import suppress
 from datetime import date
 from functools import cache
 from typing import Any
@@ -12,7 +13,7 @@ from formats.frames import from_rows
 from market.data import uploaded
 from protocols import apart_tables as t
 from protocols.calendar import DAY, month_end
-from protocols.costs.resource_caps import ResourceCaps
+from protocols.costs.resource_caps import GENERIC, VERIFIABLE, ResourceCaps
 from protocols.exact import rounded
 from protocols.refusals import Refused
 
@@ -30,15 +31,14 @@ def _with_caps(decommitments: pl.DataFrame) -> pl.DataFrame:
     def filled(row: dict[str, Any]) -> dict[str, Any]:
         if not (caps := caps_of(row["resource"], row["date"])):
             return row
-        try:
-            if row["startup_cap"] is None and (row["start_type"] or caps.basis != "Verifiable costs"):
+        if row["startup_cap"] is None and (row["start_type"] or caps.basis != VERIFIABLE):
+            with suppress(Refused):
                 row["startup_cap"] = rounded(caps.startup_cap(row["start_type"] or "cold").value, PLACES)
-                if caps.basis == "Generic costs":  # 5.7.3(7) scales verifiable costs alone.
-                    row["agr_started"] = None
-            if row["minimum_energy_cap"] is None:
-                row["minimum_energy_cap"] = rounded(caps.minimum_energy_cap().value, PLACES)
-        except Refused:
-            return row
+            if caps.basis == GENERIC:  # 5.7.3(7) scales verifiable costs alone.
+                row["agr_started"] = None
+        if row["minimum_energy_cap"] is None:
+            with suppress(Refused):
+                row["minimum_energy_cap"] = rounded(caps.for_hour(row).minimum_energy_cap().value, PLACES)
         return row
 
     return from_rows(t.RUC_DECOMMITMENTS, map(filled, decommitments.to_dicts()))

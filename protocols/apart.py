@@ -7,7 +7,7 @@ import polars as pl
 
 from protocols.ancillary.formulas import APPLIES, SECTION
 from protocols.ancillary.imbalance import Imbalance
-from protocols.apart_tables import AS_RESOURCES, QSE_TABLES
+from protocols.apart_tables import AS_RESOURCES, QSE_TABLES, SHARES
 from protocols.calendar import Hour, hours_of
 from protocols.case import Case
 from protocols.columns import AMOUNT
@@ -29,7 +29,7 @@ LARGEST = 10**12
 
 _SIGNED = ("net_mw", "lsl_mw", "rtmg", "ugen")
 _NOT_NEGATIVE = {
-    TABLE: ("lsl_mw", "startup_cap", "minimum_energy_cap", "startup_offer", "agr_started"),
+    TABLE: ("lsl_mw", "startup_cap", "minimum_energy_cap", "startup_offer", "agr_started", *SHARES),
     "as_resources": [each.name for each in AS_RESOURCES.columns if each.kind == "number" and each.name not in _SIGNED],
     "as_responsibilities": ("rtasresp",),
 }

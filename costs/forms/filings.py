@@ -3,7 +3,7 @@ from django.db.models import Q
 
 from core.forms.base import Form, RecordForm
 from core.forms.fields import DateField, DecimalField, RecordField, RowsField
-from costs.models.filings import CostProxy, VerifiableCost
+from costs.models.filings import CostEstimate, VerifiableCost
 from market.models.resources import Resource
 from protocols.apart_tables import STARTS
 
@@ -33,7 +33,7 @@ SECTIONS = {
         "ppa_ends_on",
         "ppa_share_pct",
         "ppa_affiliated",
-        "ppa_offers",
+        "ppa_has_offers",
     ],
 }
 FIELDS = [name for names in SECTIONS.values() for name in names if name != "curve"]
@@ -70,7 +70,12 @@ class CostsForm(EditCostsForm):
         fields = ["resource", *FIELDS]
 
     def prepare(self) -> None:
+        """An update starts from the costs last approved. The filer confirms afresh that none is a fixed cost."""
         offer_own_resources(self)
+        chosen = str(self.initial.get("resource"))
+        approved = VerifiableCost.objects.visible_to(self.user).filter(status="approved")
+        if chosen.isdecimal() and (last := approved.filter(resource=int(chosen[:18])).first()):
+            self.initial |= {name: getattr(last, name) for name in (*FIELDS, "curve") if name != "no_fixed_costs"}
 
 
 class EvidenceForm(Form):
@@ -86,11 +91,15 @@ class ApprovalForm(Form):
         help_text="For a PPA: the costliest comparable Resource. Without one, the generic cap limits startup O&M.",
     )
 
+    def prepare(self) -> None:
+        if not self.record.ppa:
+            del self.fields["reference"]
 
-class ProxyForm(RecordForm):
+
+class EstimateForm(RecordForm):
     class Meta(RecordForm.Meta):
-        model = CostProxy
-        fields = ["resource", "month", "lsl_mw", "startup_om", "variable_om"]
+        model = CostEstimate
+        fields = ["resource", "month", "startup_om", "variable_om"]
 
     def prepare(self) -> None:
         offer_own_resources(self)

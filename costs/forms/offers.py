@@ -5,6 +5,7 @@ from core.forms.fields import DateField, DecimalField, MomentField, RecordField,
 from core.forms.tables import TableField
 from costs.forms.filings import offer_own_resources
 from market.models.resources import Resource
+from protocols.apart_tables import SHARES
 from protocols.costs.tables import SUPPLY_OFFERS
 
 
@@ -23,8 +24,8 @@ class OfferCheckForm(Form):
     date = DateField(label="Operating Day", required=False)
     first_hour = forms.IntegerField(label="First hour ending", required=False, min_value=1, max_value=24)
     last_hour = forms.IntegerField(label="Last hour ending", required=False, min_value=1, max_value=24)
-    received_at = MomentField(label="Received (CPT)", required=False, help_text="Now, if left blank.")
-    expires_at = MomentField(label="Expires (CPT)", required=False)
+    received_at = MomentField(label="Received", required=False, help_text="Now, if left blank.")
+    expires_at = MomentField(label="Expires", required=False)
     designation = forms.ChoiceField(
         choices=[("", "Choose…"), ("inclusive", "Inclusive"), ("exclusive", "Exclusive")], required=False
     )
@@ -36,6 +37,9 @@ class OfferCheckForm(Form):
     gas_pct = _number("Gas (%)")
     oil_pct = _number("Oil (%)")
     coal_pct = _number("Coal or lignite (%)")
+    curve_gas_pct = _number("Gas above LSL (%)")
+    curve_oil_pct = _number("Oil above LSL (%)")
+    curve_coal_pct = _number("Coal or lignite above LSL (%)")
     curve = RowsField(PairForm, label="Energy Offer Curve", required=False)
 
     sections = {
@@ -50,8 +54,14 @@ class OfferCheckForm(Form):
             "designation",
             "committed",
         ],
-        "Its startup and minimum energy": ["cold_startup", "intermediate_startup", "hot_startup", "minimum_energy"],
-        "Its fuel and curve": ["gas_pct", "oil_pct", "coal_pct", "curve"],
+        "Its startup and minimum energy": [
+            "cold_startup",
+            "intermediate_startup",
+            "hot_startup",
+            "minimum_energy",
+            *SHARES,
+        ],
+        "Its energy above LSL": [*(f"curve_{name}" for name in SHARES), "curve"],
     }
 
     def prepare(self) -> None:

@@ -4,16 +4,18 @@ from django.utils import timezone
 from core.forms.base import Form, RecordForm
 from core.forms.fields import DateField
 from costs.models.profiles import CostProfile
-from costs.models.sources import CoalSource
+from protocols.apart_tables import SHARES
 from protocols.calendar import day_of
 
+MIX, CURVE_MIX = [*SHARES, "solid_fuel_pct"], [f"curve_{name}" for name in SHARES]
 SECTIONS = {
     "The Resource": ["resource", "category", "commercial_operations_on", "lsl_mw", "hsl_mw", "capacity_factor_pct"],
-    "Fuel mix": ["gas_pct", "oil_pct", "coal_pct", "solid_fuel_pct"],
+    "Fuel mix for startup and minimum energy": MIX,
+    "Fuel mix above LSL, if it differs": CURVE_MIX,
     "Engines and turbines": [
         "rating_mw",
         "aeroderivative",
-        "train",
+        "combined_cycle_train",
         "small_turbines",
         "large_turbines",
         "steam_turbines",
@@ -21,7 +23,7 @@ SECTIONS = {
     "Limits on offers": ["contracted_capacity", "offer_floor", "offer_cap"],
 }
 FIELDS = [name for names in SECTIONS.values() for name in names]
-ZERO_IF_BLANK = [*SECTIONS["Fuel mix"], "small_turbines", "large_turbines", "steam_turbines"]
+ZERO_IF_BLANK = [*MIX, *CURVE_MIX, "small_turbines", "large_turbines", "steam_turbines"]
 
 
 class ProfileForm(RecordForm):
@@ -49,7 +51,7 @@ class FilerForm(RecordForm):
 
     class Meta(RecordForm.Meta):
         model = CostProfile
-        fields = ["owner_files"]
+        fields = ["filed_by_owner"]
 
 
 class WorkingForm(Form):
@@ -61,9 +63,3 @@ class WorkingForm(Form):
 
     def prepare(self) -> None:
         self.initial["date"] = day_of(timezone.now())
-
-
-class CoalSourceForm(RecordForm):
-    class Meta(RecordForm.Meta):
-        model = CoalSource
-        fields = ["name", "starts_on", "urgency"]

@@ -4,12 +4,12 @@ from django.db import models
 
 from core.access import ERCOT, STAFF, SYSTEM, party, where
 from core.models.base import Record, status_field
-from core.models.fields import NOT_NEGATIVE, PERCENT, POSITIVE, MoneyField, MonthField, NumberField
+from core.models.fields import NOT_NEGATIVE, PERCENT, MoneyField, MonthField, NumberField
 from core.workflow import SAME, State, Transition, Workflow
 from costs.models.profiles import PARTIES, resource_field
 
 _OWNER = party("resource__owner", "its Resource Entity")
-FILERS = party("resource__qse") | (_OWNER & where(resource__cost_profile__owner_files=True, ppa=False))
+FILERS = party("resource__qse") | (_OWNER & where(resource__cost_profile__filed_by_owner=True, ppa=False))
 OPEN = ("draft", "returned")
 
 
@@ -34,7 +34,7 @@ class VerifiableCost(Record):
         },
         Transition("submit", OPEN, "submitted", FILERS, "Submit", "Submitted", waits=True),
         Transition("edit", OPEN, SAME, FILERS, "Edit", "Edited"),
-        Transition("evidence", [*OPEN, "submitted"], SAME, FILERS, "Add evidence", "Evidence added"),
+        Transition("add-evidence", [*OPEN, "submitted"], SAME, FILERS, "Add evidence", "Evidence added"),
         Transition("approve", ["submitted"], "approved", STAFF, "Approve", "Approved", waits=True),
         Transition("return", ["submitted"], "returned", STAFF, "Return", "Returned", needs_reason=True),
         Transition("withdraw", [*OPEN, "submitted"], "withdrawn", FILERS, "Withdraw", "Withdrawn"),
@@ -51,10 +51,10 @@ class VerifiableCost(Record):
     ramp_mwh = _figure("average energy from breaker close to LSL (MWh)")
     fuel_adder = NumberField("fuel adder ($/MMBtu)", null=True, blank=True)
     heat_rate = NumberField("heat rate at LSL (MMBtu/MWh)", validators=NOT_NEGATIVE)
-    winter_heat_rate = _figure("winter heat rate", help_text="Only where it differs by Season.")
-    spring_heat_rate = _figure("spring heat rate")
-    summer_heat_rate = _figure("summer heat rate")
-    fall_heat_rate = _figure("fall heat rate")
+    winter_heat_rate = _figure("winter heat rate (MMBtu/MWh)", help_text="Only where it differs by Season.")
+    spring_heat_rate = _figure("spring heat rate (MMBtu/MWh)")
+    summer_heat_rate = _figure("summer heat rate (MMBtu/MWh)")
+    fall_heat_rate = _figure("fall heat rate (MMBtu/MWh)")
     curve = models.JSONField("incremental heat rates", default=list, editable=False)
     standard_om = models.BooleanField("elect standard O&M costs", default=False)
     cold_om = _cost("cold start O&M ($)")
@@ -83,10 +83,10 @@ class VerifiableCost(Record):
     ppa_ends_on = models.DateField("last day of its primary term", null=True, blank=True)
     ppa_share_pct = NumberField("capacity that the QSE represents (%)", null=True, blank=True, validators=PERCENT)
     ppa_affiliated = models.BooleanField("its parties are Affiliates, subsidiaries or partners", default=False)
-    ppa_offers = models.BooleanField("the QSE makes Three-Part Supply Offers for the Resource", default=False)
+    ppa_has_offers = models.BooleanField("the QSE makes Three-Part Supply Offers for the Resource", default=False)
     reference = models.ForeignKey("self", models.PROTECT, null=True, related_name="+", editable=False)
-    submitted_on = models.DateField("first submitted", null=True, editable=False)
-    approved_on = models.DateField("approved", null=True, editable=False)
+    submitted_on = models.DateField("first submitted on", null=True, editable=False)
+    approved_on = models.DateField("approved on", null=True, editable=False)
     effective_on = models.DateField("in force from", null=True, editable=False)
     status = status_field(workflow)
 
@@ -100,7 +100,7 @@ class VerifiableCost(Record):
         return f"{self.resource.code} verifiable costs, filing {self.pk}"
 
 
-class UpdateNotice(Record):
+class CostUpdateNotice(Record):
     """ERCOT's notice that a Resource's verifiable costs must be filed anew (5.6.1(9)-(11))."""
 
     workflow = Workflow(
@@ -114,9 +114,10 @@ class UpdateNotice(Record):
         Transition("close", ["open", "answered"], "closed", SYSTEM, "Close", "Closed"),
     )
 
-    resource = resource_field("cost_notices")
+    resource = resource_field("cost_update_notices")
     cause = models.CharField(
-        max_length=16, choices=[("instructions", "Many RUC instructions in a year"), ("age", "The costs are old")]
+        max_length=16,
+        choices=[("instructions", "Over 50 RUC instructions in a year"), ("age", "Five years since approval")],
     )
     noticed_on = models.DateField("given on")
     answered_on = models.DateField("answered on", null=True)
@@ -132,7 +133,7 @@ class UpdateNotice(Record):
         return f"{self.resource.code} cost update notice of {self.noticed_on}"
 
 
-class CostProxy(Record):
+class CostEstimate(Record):
     """An RMR unit's O&M estimates, which with its contract stand in for verifiable costs (5.6.1(12))."""
 
     workflow = Workflow(
@@ -145,9 +146,8 @@ class CostProxy(Record):
         Transition("reject", ["submitted"], "rejected", STAFF, "Reject", "Rejected", needs_reason=True),
     )
 
-    resource = resource_field("cost_proxies")
+    resource = resource_field("cost_estimates")
     month = MonthField("first month")
-    lsl_mw = NumberField("Low Sustained Limit (MW)", validators=POSITIVE)
     startup_om = MoneyField("startup O&M ($)", validators=NOT_NEGATIVE)
     variable_om = NumberField("variable O&M ($/MWh)", default=Decimal(0), validators=NOT_NEGATIVE)
     status = status_field(workflow)

@@ -10,8 +10,8 @@ class OfferCheck(Record):
 
     name = models.CharField(max_length=255)
     qse = models.ForeignKey(Participant, models.PROTECT, verbose_name="QSE", null=True, related_name="offer_checks")
-    offers = models.PositiveIntegerField()
-    invalid = models.PositiveIntegerField()
+    offer_count = models.PositiveIntegerField("offers")
+    invalid_count = models.PositiveIntegerField("invalid")
     findings = models.JSONField(default=list)
 
     readers = ERCOT | party("qse")

@@ -27,7 +27,7 @@ class CostProfile(Record):
     workflow = Workflow(
         {},
         Transition("edit", ANY, SAME, STAFF | SYSTEM, "Edit", "Edited"),
-        Transition("affidavit", ANY, SAME, STAFF, "Record who files", "Filer recorded"),
+        Transition("record-filer", ANY, SAME, STAFF, "Record who files", "Filer recorded"),
     )
 
     resource = models.OneToOneField(
@@ -48,18 +48,21 @@ class CostProfile(Record):
     oil_pct = _share("oil")
     coal_pct = _share("coal or lignite")
     solid_fuel_pct = _share("other solid fuel")
+    curve_gas_pct = _share("gas above LSL")
+    curve_oil_pct = _share("oil above LSL")
+    curve_coal_pct = _share("coal or lignite above LSL")
     rating_mw = NumberField(
         "average seasonal rating (MW)", null=True, blank=True, validators=NOT_NEGATIVE, help_text="For engines."
     )
     aeroderivative = models.BooleanField("aeroderivative simple cycle commissioned after 1996", default=False)
-    train = models.CharField("Combined Cycle Train", max_length=64, blank=True)
+    combined_cycle_train = models.CharField("Combined Cycle Train", max_length=64, blank=True)
     small_turbines = models.PositiveSmallIntegerField("combustion turbines under 90 MW", default=0)
     large_turbines = models.PositiveSmallIntegerField("combustion turbines of 90 MW or more", default=0)
     steam_turbines = models.PositiveSmallIntegerField(default=0)
     contracted_capacity = models.BooleanField("contracted for capacity (Protocols 6.5.1.1)", default=False)
     offer_floor = NumberField("its own offer floor ($/MWh)", null=True, blank=True)
     offer_cap = NumberField("its own offer cap ($/MWh)", null=True, blank=True)
-    owner_files = models.BooleanField("its Resource Entity files its costs", default=False)
+    filed_by_owner = models.BooleanField("its Resource Entity files its costs", default=False)
 
     readers = ERCOT | PARTIES
 
@@ -67,4 +70,4 @@ class CostProfile(Record):
         ordering = ["resource__code"]
 
     def __str__(self) -> str:
-        return f"{self.resource.code} caps"
+        return f"{self.resource.code} cost profile"

@@ -13,7 +13,7 @@ class MakeWholeReport(Record):
             "due": State("Due", "waiting", "Present it to the TAC subcommittee by the end of April."),
             "presented": State("Presented", "good"),
         },
-        Transition("present", ["due"], "presented", STAFF, "Record as presented", "Presented"),
+        Transition("present", ["due"], "presented", STAFF, "Record as presented", "Presented", waits=True),
         Transition("recount", ["due"], SAME, SYSTEM, "Recount", "Recounted"),
     )
 

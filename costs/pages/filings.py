@@ -1,27 +1,40 @@
 """Verifiable cost filings, the notices that ask for them, and RMR units' estimates."""
 
+from dataclasses import replace
 from decimal import Decimal
+from typing import TypedDict
 
 from django.utils import timezone
 
-from core.access import ERCOT, NOBODY, QSE, RESOURCE_ENTITY, Viewer
+from core.access import ERCOT, QSE, RESOURCE_ENTITY, STAFF, Viewer
 from core.actions import Action
 from core.attributes import Attribute
-from core.blocks import Blocks, Buttons, Facts, Note, Table
+from core.blocks import Blocks, Buttons, Facts, Note, Table, Text
 from core.collections import Ask, Collection, href
 from core.values import Link
-from costs.caps import caps_under, falls_back_on, profile_of
+from costs.caps import caps_on, caps_under, contract_on, falls_back_on, profile_of
 from costs.forms import filings as forms
 from costs.forms.profiles import WorkingForm
-from costs.models.filings import OPEN, CostProxy, UpdateNotice, VerifiableCost
+from costs.models.filings import OPEN, CostEstimate, CostUpdateNotice, VerifiableCost
 from costs.models.profiles import CostProfile
-from costs.pages.profiles import caps_blocks, caps_table
+from costs.pages.profiles import PROFILES, caps_blocks, caps_table, may_file
 from costs.services import filings, proxies
+from market.models.resources import Resource
 from protocols.apart_tables import STARTS
-from protocols.calendar import day_of
+from protocols.calendar import day_of, days, month_end
 
 BY_START = [f"{start}_{part}" for start in STARTS for part in ("fuel_mmbtu", "ramp_mmbtu", "om")]
 PPA_TERMS = forms.SECTIONS["Power Purchase or Tolling Agreement"][1:]
+DRAFT = (
+    "This saves a draft, which ERCOT does not see. To submit it you will need evidence, the fuel of all three starts, "
+    "and either your own O&M costs or the standard ones."
+)
+
+
+class HeatRate(TypedDict):
+    mw: Decimal
+    heat_rate: Decimal
+
 
 FILINGS = Collection(
     VerifiableCost,
@@ -36,10 +49,10 @@ FILINGS = Collection(
         "submitted_on",
         "approved_on",
     ],
-    data=[*BY_START, *PPA_TERMS, "curve"],
+    data=[*BY_START, *PPA_TERMS, Attribute("curve", holds=list[HeatRate])],
     search=["resource__code", "resource__name"],
     filters=["resource"],
-    create=Action(filings.draft_costs, forms.CostsForm, label="File verifiable costs"),
+    create=Action(filings.draft_costs, forms.CostsForm, about=DRAFT, label="Draft a filing"),
     actions=[
         Action(filings.submit_costs),
         Action(filings.edit_costs, forms.EditCostsForm),
@@ -51,6 +64,12 @@ FILINGS = Collection(
 )
 
 
+def _needs_profile(resource: Resource, user: Viewer) -> Blocks:
+    yield Note(f"ERCOT staff must register the cost profile of {resource} before they approve this.", "waiting")
+    if STAFF.could(user):
+        yield Buttons([Link("Register a cost profile", f"{PROFILES.href}new/?resource={resource.pk}")])
+
+
 @FILINGS.panel("What it gives today", order=-2)
 def effect(filing: VerifiableCost, user: Viewer) -> Blocks:
     today = day_of(timezone.now())
@@ -58,11 +77,9 @@ def effect(filing: VerifiableCost, user: Viewer) -> Blocks:
         yield Note("Before it can be submitted:", "waiting", list(map(str, problems)))
     elif profile := CostProfile.objects.filter(resource=filing.resource).first():
         yield from caps_table(caps_under(profile, filing, today), href(filing, f"caps/?date={today}"))
-        yield Buttons([Link("Compare with the caps in force", href(profile, "caps/"))])
+        yield Buttons([Link("The caps in force", href(profile, "caps/"))])
     else:
-        yield Note(
-            f"ERCOT staff must register the cost profile of {filing.resource} before they approve this.", "waiting"
-        )
+        yield from _needs_profile(filing.resource, user)
 
 
 @FILINGS.panel("Starts and heat rates", order=-1)
@@ -89,47 +106,55 @@ def filing_caps(ask: Ask) -> Blocks:
 
 
 NOTICES = Collection(
-    UpdateNotice,
+    CostUpdateNotice,
     "cost-update-notices",
+    menu="Costs",
     about="Notices to file verifiable costs anew: after more than 50 RUC instructions in a year, or after five years.",
     empty="No notices. They are given automatically.",
     key=["resource", "noticed_on"],
     columns=["cause"],
-    fields=["answered_on", Attribute("generic_from", "Generic costs apply from", falls_back_on)],
+    fields=["answered_on", Attribute("generic_costs_on", "Generic costs apply from", falls_back_on)],
     search=["resource__code"],
     filters=["resource"],
-    listed_for=NOBODY,
+    listed_for=ERCOT | QSE | RESOURCE_ENTITY,
 )
 
 
 @NOTICES.panel("Next step", order=-1)
-def next_step(notice: UpdateNotice, user: Viewer) -> Blocks:
+def next_step(notice: CostUpdateNotice, user: Viewer) -> Blocks:
     if notice.status != "closed" and (since := falls_back_on(notice)):
         yield Note(
             f"Unless the update is filed in time, generic costs apply from {since} until it is approved.", "waiting"
         )
-    if notice.status == "open" and user.participant_id:
-        yield Buttons([Link("File verifiable costs", f"{FILINGS.href}new/?resource={notice.resource_id}")])
+    if notice.status == "open" and may_file(notice.resource, user):
+        yield Buttons([Link("Draft the update", f"{FILINGS.href}new/?resource={notice.resource_id}")])
 
 
-PROXIES = Collection(
-    CostProxy,
+ESTIMATES = Collection(
+    CostEstimate,
     "rmr-cost-estimates",
     menu="Costs",
     about="RMR units' startup and variable O&M estimates. With the contract's fuel terms they set the unit's caps.",
     empty="No estimates yet. An RMR unit's Resource Entity submits one, and revises it as its actual costs come in.",
     key=["resource", "month"],
     columns=["startup_om", "variable_om"],
-    fields=["lsl_mw"],
     search=["resource__code"],
     filters=["resource", "month"],
     listed_for=ERCOT | QSE | RESOURCE_ENTITY,
-    create=Action(proxies.submit_proxy, forms.ProxyForm, label="Submit an estimate"),
-    actions=[Action(proxies.approve_proxy), Action(proxies.reject_proxy)],
+    create=Action(proxies.submit_estimate, forms.EstimateForm, label="Submit an estimate"),
+    actions=[Action(proxies.approve_estimate), Action(proxies.reject_estimate)],
 )
 
 
-@PROXIES.panel("Caps", order=1)
-def proxy_caps(proxy: CostProxy, user: Viewer) -> Blocks:
-    if profile := CostProfile.objects.filter(resource=proxy.resource).first():
-        yield Buttons([Link(f"Caps on {proxy.month}", href(profile, f"caps/?date={proxy.month}"))])
+@ESTIMATES.panel("The caps that it gives", order=-1)
+def estimate_caps(estimate: CostEstimate, user: Viewer) -> Blocks:
+    if not (profile := CostProfile.objects.filter(resource=estimate.resource).first()):
+        yield from _needs_profile(estimate.resource, user)
+        return
+    for day in days(estimate.month, month_end(estimate.month)):
+        if contract_on(estimate.resource, day):
+            caps = replace(caps_on(profile, day), estimate=vars(estimate))
+            yield Text(f"At the fuel prices of {day}.")
+            yield from caps_table(caps, "")
+            yield Buttons([Link("The caps in force, with their working", href(profile, f"caps/?date={day}"))])
+            return

@@ -6,8 +6,9 @@ from core.collections import Ask, Collection, page
 from core.explanations import explanation
 from core.values import Link
 from costs.caps import latest
-from costs.forms.profiles import CoalSourceForm, WorkingForm
-from costs.models.sources import CoalSource
+from costs.forms.fuels import CoalIndexSourceForm
+from costs.forms.profiles import WorkingForm
+from costs.models.fuels import CoalIndexSource
 from costs.services.fuels import coal_indices, name_coal_source
 from market.data import uploaded
 from protocols.calendar import DAY
@@ -18,16 +19,16 @@ from protocols.formula import symbol
 CHARTED = 90 * DAY
 
 SOURCES = Collection(
-    CoalSource,
+    CoalIndexSource,
     "coal-index-sources",
     about="The publications behind the Coal Fuel Index Price. Naming one drafts its Market Notice.",
     empty="No source is named yet.",
     key=["name"],
-    columns=["starts_on"],
-    fields=["urgency"],
+    columns=["effective_on"],
+    fields=["short_notice_reason"],
     search=["name"],
     listed_for=NOBODY,
-    create=Action(name_coal_source, CoalSourceForm, label="Name a source"),
+    create=Action(name_coal_source, CoalIndexSourceForm, label="Name a source"),
 )
 
 
@@ -45,6 +46,15 @@ def fuel_indices(ask: Ask) -> Blocks:
         )
     else:
         yield Text(f"No fuel prices are uploaded for {day} or any earlier day.")
+    if STAFF.could(ask.user):
+        yield Buttons(
+            [
+                Link("Upload gas and oil prices", "/uploads/new/?table=fuel_prices"),
+                Link("Upload coal and rail prices", "/uploads/new/?table=coal_prices"),
+                Link("Upload other prices and caps", "/uploads/new/?table=cost_settings"),
+                Link("Name a coal index source", f"{SOURCES.href}new/"),
+            ]
+        )
     recent = uploaded(FUEL_PRICES, day - CHARTED, day).frame()
     if recent.height > 1:
         known = [name for name in ("fip", "cfip", "fop") if recent[name].count()]
@@ -53,13 +63,6 @@ def fuel_indices(ask: Ask) -> Blocks:
     if coal := [index for since, index in coal_indices().items() if since <= day]:
         yield Heading("From the latest coal and rail prices")
         yield from explanation(coal[-1])
-    if (sources := Table.of(CoalSource.objects.visible_to(ask.user), "starts_on", link=True)).rows:
+    if (sources := Table.of(CoalIndexSource.objects.visible_to(ask.user), "effective_on", link=True)).rows:
+        yield Heading("Where coal and rail prices come from")
         yield sources
-    if STAFF.could(ask.user):
-        yield Buttons(
-            [
-                Link("Upload gas and oil prices", "/uploads/new/?table=fuel_prices"),
-                Link("Upload coal and rail prices", "/uploads/new/?table=coal_prices"),
-                Link("Name a coal index source", f"{SOURCES.href}new/"),
-            ]
-        )

@@ -10,16 +10,16 @@ from django.utils import timezone
 
 from core.access import STAFF, Viewer
 from core.actions import Action
-from core.blocks import Blocks, Buttons, Figures, Heading, Note, Table, Text
+from core.blocks import Blocks, Buttons, Facts, Figures, Heading, Note, Table, Text
 from core.charts import Chart, Series
 from core.collections import Ask, Collection, href
 from core.explanations import explanation
 from core.values import Link, Money
-from costs.caps import caps_on, filing_on, profile_of
+from costs.caps import caps_on, contract_on, profile_of, standing_on
 from costs.forms import profiles as forms
 from costs.models.profiles import CostProfile
 from costs.services import profiles
-from costs.services.triggers import commitments_of
+from costs.services.triggers import commitments_of, filer_of
 from market.data import uploaded
 from market.models.resources import Resource
 from market.pages.resources import RESOURCES
@@ -30,13 +30,15 @@ from protocols.costs.offers import highest_offer
 from protocols.costs.resource_caps import ResourceCaps
 from protocols.costs.tables import RUC_COMMITMENTS
 from protocols.costs.verifiable import ruc_events
-from protocols.exact import plain
+from protocols.exact import plain, rounded
 from protocols.formula import Quantity, symbol
 from protocols.inputs import hour_in
 from protocols.refusals import Problem, Refused
 from protocols.ruc.guarantee import Commitments
 
 LONGEST_BLOCK = 31 * DAY
+DETAILS = forms.SECTIONS["The Resource"]
+PARTICULARS = [name for name in forms.FIELDS if name not in DETAILS]
 
 PROFILES = Collection(
     CostProfile,
@@ -46,8 +48,9 @@ PROFILES = Collection(
     empty="No cost profiles yet. Staff register a Resource's category here before its caps can be shown.",
     key=["resource"],
     columns=["category", "resource__qse", "lsl_mw", "hsl_mw"],
-    fields=[*forms.FIELDS, "owner_files"],
-    search=["resource__code", "resource__name", "train"],
+    fields=DETAILS,
+    data=[*PARTICULARS, "filed_by_owner"],
+    search=["resource__code", "resource__name", "combined_cycle_train"],
     filters=["category"],
     create=Action(profiles.add_profile, forms.ProfileForm, label="Register a cost profile"),
     actions=[Action(profiles.edit_profile, forms.EditProfileForm), Action(profiles.record_filer, forms.FilerForm)],
@@ -66,22 +69,21 @@ def figures_of(caps: ResourceCaps) -> dict[str, Callable[[], Quantity]]:
 
 
 def caps_table(caps: ResourceCaps, address: str) -> Blocks:
-    """A figure that cannot be worked out is left blank, and the cause is given once."""
+    """A figure that cannot be worked out is left blank, and the cause is given once. Links need an `address`."""
     figures, causes = figures_of(caps), {}
 
     def cell(name: str) -> Any:
         try:
             found = figures[name]()
-            return Link(
-                Money(highest_offer(found) if name.endswith("-limit") else found.value), f"{address}&figure={name}"
-            )
+            amount = Money(highest_offer(found) if name.endswith("-limit") else found.value)
+            return Link(amount, f"{address}&figure={name}") if address else amount
         except Refused as refusal:
             causes[str(refusal)] = True
             return None
 
     rows = [[f"{start.capitalize()} start ($)", cell(start), cell(f"{start}-limit")] for start in STARTS]
     rows.append(["Minimum energy ($/MWh)", cell("minimum"), cell("minimum-limit")])
-    rows.append(["Energy above LSL ($/MWh)", cell("make-whole"), None])
+    rows.append(["Energy above LSL ($/MWh)", "Its contract's curve" if caps.contract else cell("make-whole"), None])
     yield Table(["Cost", "Cap for make-whole", "Highest offer"], rows)
     if causes:
         yield Note("Some figures are blank.", "waiting", list(causes))
@@ -97,7 +99,7 @@ def _curve_blocks(caps: ResourceCaps, address: str) -> Blocks:
     if any(costs := [cap.inputs["MOC_COST"].value for _, cap in curve]):
         lines.append(Series("Verifiable cost, with the multiplier", costs, "dashed"))
     yield Chart("Mitigated Offer Cap by output", [mw for mw, _ in curve], lines, "$/MWh", "MW")
-    rows = [[mw, Link(Money(cap.value), f"{address}&figure=moc-{n}")] for n, (mw, cap) in enumerate(curve)]
+    rows = [[rounded(mw, 2), Link(Money(cap.value), f"{address}&figure=moc-{n}")] for n, (mw, cap) in enumerate(curve)]
     yield Table(["Output (MW)", "Mitigated Offer Cap ($/MWh)"], rows)
 
 
@@ -125,8 +127,7 @@ def caps_blocks(caps: ResourceCaps, address: str, figure: str = "", path: str = 
 
 
 def _basis(profile: CostProfile, caps: ResourceCaps) -> Figures:
-    filing, cause = (None, "Under its RMR agreement.") if caps.contract else filing_on(profile.resource, caps.day)
-    remark = f"In force from {filing.effective_on}" if filing else cause
+    remark = "Under its RMR agreement." if caps.contract else standing_on(profile.resource, caps.day).remark
     return Figures([("Operating Day", caps.day, caps.category.title), ("Based on", caps.basis, remark)])
 
 
@@ -158,6 +159,19 @@ def caps_page(ask: Ask) -> Blocks:
     yield from caps_blocks(caps, href(ask.record, f"caps/?date={caps.day}"), ask.values["figure"], ask.values["path"])
 
 
+@PROFILES.panel("Fuel and equipment", order=0)
+def particulars(profile: CostProfile, user: Viewer) -> Blocks:
+    """What is zero or does not apply is left out."""
+    prices = ("offer_floor", "offer_cap")
+    yield Facts.of(profile, *(name for name in PARTICULARS if getattr(profile, name) or name in prices))
+    if not any(getattr(profile, name) for name in forms.MIX):
+        yield Text("No fuel mix is stated, so the lowest fuel index applies.")
+
+
+def may_file(resource: Resource, user: Viewer) -> bool:
+    return user.participant_id in (resource.qse_id, filer_of(resource).pk)
+
+
 @PROFILES.panel("Filings and notices", order=1)
 def filings(profile: CostProfile, user: Viewer) -> Blocks:
     resource = profile.resource
@@ -165,9 +179,11 @@ def filings(profile: CostProfile, user: Viewer) -> Blocks:
         Table.of(
             resource.verifiable_costs.visible_to(user).select_related("resource"), "effective_on", "status", link=True
         ),
-        Table.of(resource.cost_notices.visible_to(user).select_related("resource"), "cause", "status", link=True),
         Table.of(
-            resource.cost_proxies.visible_to(user).select_related("resource"),
+            resource.cost_update_notices.visible_to(user).select_related("resource"), "cause", "status", link=True
+        ),
+        Table.of(
+            resource.cost_estimates.visible_to(user).select_related("resource"),
             "startup_om",
             "variable_om",
             "status",
@@ -175,25 +191,29 @@ def filings(profile: CostProfile, user: Viewer) -> Blocks:
         ),
     ]
     yield from (table for table in tables if table.rows)
-    if user.participant_id == resource.qse_id or (user.participant_id and profile.owner_files):
-        yield Buttons([Link("File verifiable costs", f"/verifiable-costs/new/?resource={resource.pk}")])
+    today = day_of(timezone.now())
+    if not contract_on(resource, today):
+        yield Text(f"{filer_of(resource)} files its verifiable costs.")
+        if may_file(resource, user):
+            yield Buttons([Link("Draft a filing", f"/verifiable-costs/new/?resource={resource.pk}")])
+    elif user.participant_id and user.participant_id in (resource.qse_id, resource.owner_id):
+        address = f"/rmr-cost-estimates/new/?resource={resource.pk}&month={today:%Y-%m}"
+        yield Buttons([Link("Submit an O&M estimate", address)])
 
 
 @PROFILES.panel("RUC commitments", order=2)
 def commitments(profile: CostProfile, user: Viewer) -> Blocks:
     today = day_of(timezone.now())
     found = commitments_of(profile.resource, date(today.year - 1, 1, 1), today + DAY)
-    if found.by_ruc:
-        events, starts = (
-            [first for first, _ in ruc_events(found.by_ruc)],
-            [hour.date for hour in found.eligible_starts()],
-        )
+    if hours := found.hours_of(profile.resource.code):
+        events = [first for first, _ in ruc_events(hours)]
+        starts = [hour.date for hour in found.eligible_starts(profile.resource.code)]
         counts = [
             [str(year), *(sum(day.year == year for day in each) for each in (events, starts))]
             for year in (today.year, today.year - 1)
         ]
         yield Table(["Year", "RUC events", "Eligible starts"], counts)
-        latest = sorted({hour.date for hour in found.by_ruc}, reverse=True)[:6]
+        latest = sorted({hour.date for hour in hours}, reverse=True)[:6]
         yield Buttons([Link(f"Guarantee for {day}", href(profile, f"guarantee/?date={day}")) for day in latest])
 
 
@@ -222,6 +242,7 @@ def guarantee_page(ask: Ask) -> Blocks:
         yield from explanation(found, ask.values["path"], href(ask.record, f"guarantee/?date={day}"))
     else:
         yield Text(f"No RUC-committed hours are uploaded for {ask.record.resource} on {day}.")
+        yield from commitments(ask.record, ask.user)
 
 
 @RESOURCES.panel("Costs and caps", order=6)

@@ -60,13 +60,13 @@ def edit_costs(filing: VerifiableCost, act: Act, *, curve: Points | None = None,
     _take(filing, act, curve, values)
 
 
-@transition(VerifiableCost, "evidence")
+@transition(VerifiableCost, "add-evidence")
 def add_evidence(filing: VerifiableCost, act: Act, *, evidence: Received) -> None:
     attach(filing, act, evidence)
 
 
 def _ppa_problems(filing: VerifiableCost, day: date) -> Iterator[Problem]:
-    if not filing.ppa_offers:
+    if not filing.ppa_has_offers:
         yield PPA.problem("Only a QSE that makes Three-Part Supply Offers for the Resource may file a PPA.")
     if filing.ppa_share_pct != 100:
         yield PPA.problem("The QSE must represent all of the Resource's capacity.")
@@ -113,13 +113,14 @@ def submit_costs(filing: VerifiableCost, act: Act) -> None:
     filing.submitted_on = filing.submitted_on or act.today
     for profile in CostProfile.objects.filter(resource=filing.resource):
         triggers.FIRST_DUE.meet(profile, act)
-    for notice in filing.resource.cost_notices.filter(status="open"):
+    for notice in filing.resource.cost_update_notices.filter(status="open"):
         triggers.answer_notice(notice, act.by_system)
     notify(filing, None, f"To approve: {filing}")
 
 
 def _train_problems(filing: VerifiableCost, profile: CostProfile) -> Iterator[Problem]:
-    for other in CostProfile.objects.filter(train=profile.train).exclude(pk=profile.pk) if profile.train else ():
+    train = profile.combined_cycle_train
+    for other in CostProfile.objects.filter(combined_cycle_train=train).exclude(pk=profile.pk) if train else ():
         theirs = other.resource.verifiable_costs.filter(status__in=("submitted", "approved")).first()
         if theirs and theirs.standard_om != filing.standard_om:
             yield TRAIN.problem(f"{other.resource}, of the same train, made the other O&M election.")
@@ -140,7 +141,7 @@ def approve_costs(
         problems.append(PPA.problem("Only a PPA has a reference: approved costs that are not from a PPA.", "reference"))
     refuse_if_any(problems)
     filing.approved_on, filing.effective_on, filing.reference = act.today, day, reference
-    for notice in filing.resource.cost_notices.exclude(status="closed"):
+    for notice in filing.resource.cost_update_notices.exclude(status="closed"):
         triggers.close_notice(notice, act.by_system)
     notify(filing, triggers.filer_of(filing.resource), f"Approved: {filing}", f"They are in force from {day}.")
 
@@ -155,5 +156,5 @@ def withdraw_costs(filing: VerifiableCost, act: Act) -> None:
     """A withdrawn filing answers no notice."""
     others = filing.resource.verifiable_costs.filter(status__in=("submitted", "returned")).exclude(pk=filing.pk)
     if not others.exists():
-        for notice in filing.resource.cost_notices.filter(status="answered"):
+        for notice in filing.resource.cost_update_notices.filter(status="answered"):
             triggers.reopen_notice(notice, act.by_system)

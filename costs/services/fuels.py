@@ -5,8 +5,9 @@ from datetime import date
 from core.access import STAFF
 from core.acts import Act
 from core.audit import save
+from core.deadlines import DeadlineRule
 from core.workflow import creates
-from costs.models.sources import CoalSource
+from costs.models.fuels import CoalIndexSource
 from costs.services.uploads import not_negative
 from formats.frames import from_rows
 from market.data import uploaded
@@ -14,18 +15,19 @@ from market.kinds import DataKind
 from market.models.uploads import Upload
 from market.services.notices import draft_notice
 from market.services.uploads import check, load_table
-from protocols.calendar import days
+from protocols.calendar import DAY, days
 from protocols.case import FUEL_PRICES
 from protocols.costs.fuels import CFIP, HEAT_CONTENT
 from protocols.costs.tables import COAL_PRICES
 from protocols.exact import rounded
 from protocols.formula import Quantity, given, in_force
-from protocols.parameters import ALWAYS, Parameter
 from protocols.refusals import Check
 
 PLACES = 6
-NOTICE = Parameter("COAL_SOURCE_NOTICE", "Notice of a substitute coal index", "2.1", "days", {ALWAYS: 60})
-IN_TIME = Check("coal-source-notice", "2.1", "A substitute coal index has 60 days' notice, where that is practicable")
+NOTICE_DUE = DeadlineRule("coal-index-notice", "2.1", "Issue the Market Notice of the coal index source", -60)
+IN_TIME = Check(
+    "coal-index-notice-period", "2.1", "A substitute coal index has 60 days' notice, where that is practicable"
+)
 
 
 def coal_indices() -> dict[date, Quantity]:
@@ -36,7 +38,7 @@ def coal_indices() -> dict[date, Quantity]:
         day = row["date"]
         for name in ("COAL_PRICE", "RAIL_PRICE"):
             if row[name.lower()] is not None:
-                known[name] = given(name, row[name.lower()], "Uploaded as coal_prices", str(day))
+                known[name] = given(name, row[name.lower()], f"Upload: {COAL_PRICES.title}", str(day))
         if len(known) == 2:
             found[day] = CFIP(**known, COAL_BTU_PER_LB=in_force(HEAT_CONTENT, day)).at(str(day))
     return found
@@ -60,12 +62,18 @@ DataKind(COAL_PRICES, kept=_PRICES, on_loaded=[not_negative(*_PRICES), _load_coa
 
 
 @creates(STAFF)
-def name_coal_source(act: Act, *, name: str, starts_on: date, urgency: str = "") -> CoalSource:
-    substitute, least = CoalSource.objects.exists(), int(NOTICE.on(act.today))
-    in_time = not substitute or urgency.strip() or (starts_on - act.today).days >= least
-    IN_TIME.require(in_time, f"A substitute needs {least} days' notice. Say why that cannot be given.", "urgency")
-    source = save(CoalSource(name=name, starts_on=starts_on, urgency=urgency), act, "Named")
+def name_coal_source(act: Act, *, name: str, effective_on: date, short_notice_reason: str = "") -> CoalIndexSource:
+    substitute, least = CoalIndexSource.objects.exists(), -int(NOTICE_DUE.parameter.on(act.today))
+    in_time = not substitute or short_notice_reason.strip() or (effective_on - act.today).days >= least
+    IN_TIME.require(
+        in_time, f"A substitute needs {least} days' notice. Say why that cannot be given.", "short_notice_reason"
+    )
+    source = save(
+        CoalIndexSource(name=name, effective_on=effective_on, short_notice_reason=short_notice_reason), act, "Named"
+    )
     title = f"{'Substitute source' if substitute else 'Source'} of the Coal Fuel Index Price"
-    body = f"From {starts_on}, the Coal Fuel Index Price is taken from {name}.\n\n{urgency}".strip()
-    draft_notice(act, source, title=title, body=body)
+    body = f"From {effective_on}, the Coal Fuel Index Price is taken from {name}.\n\n{short_notice_reason}".strip()
+    earliest = act.today + least * DAY  # With less time than that, the notice is due today.
+    deadline = NOTICE_DUE.start(source, act, max(effective_on, earliest))
+    draft_notice(act, source, title=title, body=body, deadline=deadline)
     return source

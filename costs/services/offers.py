@@ -17,6 +17,7 @@ from costs.models.profiles import CostProfile
 from protocols.costs.offers import curve_of, misses_day_ahead, offer_problems
 from protocols.costs.resource_caps import ResourceCaps
 from protocols.costs.tables import SUPPLY_OFFERS
+from protocols.exact import plain
 from protocols.refusals import Problem, Refused, refuse_if_any
 from protocols.tables import ROW
 
@@ -53,15 +54,19 @@ def check_offers(act: Act, *, file: ReceivedTable | None = None, **values: Any) 
                 "row": offer.get(ROW),
                 "date": str(offer["date"]),
                 "day_ahead": not misses_day_ahead(offer, received_at),
-                "curve": [[str(mw), str(price)] for mw, price in curve_of(offer) if None not in (mw, price)],
+                "curve": [
+                    {"mw": plain(mw, 18), "price": plain(price, 18)}
+                    for mw, price in curve_of(offer)
+                    if None not in (mw, price)
+                ],
                 "problems": [str(each) for each in (offer_problems(offer, caps, received_at) if caps else unknown)],
             }
         )
     check = OfferCheck(
         name=file.received.name if file else f"{offers[0]['resource']} on {offers[0]['date']}",
         qse=act.user.participant,
-        offers=len(findings),
-        invalid=sum(bool(each["problems"]) for each in findings),
+        offer_count=len(findings),
+        invalid_count=sum(bool(each["problems"]) for each in findings),
         findings=findings,
     )
     save(check, act, "Checked")

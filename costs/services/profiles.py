@@ -22,6 +22,10 @@ def _problems(profile: CostProfile) -> Iterator[Problem]:
         yield Problem("The High Sustained Limit is below the Low Sustained Limit.", "hsl_mw")
     if profile.gas_pct + profile.oil_pct + profile.coal_pct + profile.solid_fuel_pct not in (0, 100):
         yield Problem("The fuel shares must add up to 100%, or all be zero.", "gas_pct")
+    if profile.curve_gas_pct + profile.curve_oil_pct + profile.curve_coal_pct > 100:
+        yield Problem(
+            "The fuel shares above LSL must not add up to more than 100%.", "curve_gas_pct", "4.4.9.3.1(1)(h)"
+        )
     if profile.category == "reciprocating" and not profile.rating_mw:
         yield Problem("The startup cap of reciprocating engines needs their rating.", "rating_mw")
     if CATEGORIES[profile.category].combined_cycle and not profile.small_turbines + profile.large_turbines:
@@ -49,11 +53,11 @@ def edit_profile(profile: CostProfile, act: Act, **values: Any) -> None:
     refuse_if_any(_problems(profile))
 
 
-@transition(CostProfile, "affidavit")
-def record_filer(profile: CostProfile, act: Act, *, owner_files: bool, affidavit: Received | None = None) -> None:
-    if owner_files:
-        AFFIDAVIT.require(profile.resource.owner_id, f"{profile.resource} has no Resource Entity.", "owner_files")
+@transition(CostProfile, "record-filer")
+def record_filer(profile: CostProfile, act: Act, *, filed_by_owner: bool, affidavit: Received | None = None) -> None:
+    if filed_by_owner:
+        AFFIDAVIT.require(profile.resource.owner_id, f"{profile.resource} has no Resource Entity.", "filed_by_owner")
         AFFIDAVIT.require(affidavit, "Attach the affidavit of the QSE and the Resource Entity.", "affidavit")
     if affidavit:
         attach(profile, act, affidavit, "Affidavit")
-    profile.owner_files = owner_files
+    profile.filed_by_owner = filed_by_owner

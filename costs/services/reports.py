@@ -20,7 +20,8 @@ from protocols.exact import cents
 from protocols.refusals import Problem, Refused
 
 col = pl.col
-APRIL = DeadlineRule("make-whole-report", "4.4.9.3.3(2), 5.6.1(8), 5.7.3(5)", "Present the make-whole report", 29)
+OTHER, PPAS, CANCELLED = "4.4.9.3.3(2)", "5.6.1(8)", "5.7.3(5)"
+APRIL = DeadlineRule("make-whole-report", f"{OTHER}, {PPAS}, {CANCELLED}", "Present the make-whole report", 29)
 
 
 def shares_of(year: int) -> list[dict[str, Any]]:
@@ -33,20 +34,35 @@ def shares_of(year: int) -> list[dict[str, Any]]:
     both, ruc = col("dam_amount") + col("ruc_amount"), col("ruc_amount")
     reports = (
         (
-            "DAM and RUC Make-Whole Payments to the category Other",
+            "DAM and RUC make-whole, to the category Other",
+            OTHER,
             both.filter(col("resource").is_in(others)),
             both,
             others,
         ),
-        ("RUC Make-Whole Payments to Resources with a PPA", ruc.filter(col("resource").is_in(ppas)), ruc, ppas),
-        ("RUC Decommitment Payments for cancellations", col("cancellation_amount"), col("decommitment_amount"), None),
+        ("RUC make-whole, to Resources with a PPA", PPAS, ruc.filter(col("resource").is_in(ppas)), ruc, ppas),
+        (
+            "RUC decommitments, for cancellations",
+            CANCELLED,
+            col("cancellation_amount"),
+            col("decommitment_amount"),
+            None,
+        ),
     )
     found = []
-    for title, some, every, resources in reports:
+    for title, section, some, every, resources in reports:
         part, whole = paid.select(part=some.sum(), whole=every.sum()).row(0)
         if whole and (part or resources is None):
             count = None if resources is None else len(resources)
-            found.append({"title": title, "part": str(cents(part)), "whole": str(cents(whole)), "resources": count})
+            found.append(
+                {
+                    "title": title,
+                    "section": section,
+                    "part": str(cents(part)),
+                    "whole": str(cents(whole)),
+                    "resources": count,
+                }
+            )
     return found
 
 

@@ -13,13 +13,14 @@ from core.mail import notify
 from core.models.participants import Participant
 from core.workflow import transition
 from costs.caps import UPDATE_DUE, contract_on
-from costs.models.filings import UpdateNotice, VerifiableCost
+from costs.models.filings import CostUpdateNotice, VerifiableCost
 from costs.models.profiles import CostProfile
 from costs.services.uploads import not_negative
 from market.data import uploaded
 from market.kinds import DataKind
 from market.models.resources import Resource
 from market.models.uploads import Upload
+from protocols.apart_tables import SHARES
 from protocols.calendar import DAY, add_months, day_of
 from protocols.costs import verifiable as v
 from protocols.costs.tables import RUC_COMMITMENTS
@@ -29,19 +30,19 @@ FIRST_DUE = DeadlineRule("verifiable-costs-first", "5.6.1(2)", "File verifiable 
 
 
 def filer_of(resource: Resource) -> Participant:
-    delegated = CostProfile.objects.filter(resource=resource, owner_files=True).exists()
+    delegated = CostProfile.objects.filter(resource=resource, filed_by_owner=True).exists()
     return resource.owner if delegated and resource.owner else resource.qse
 
 
 def commitments_of(resource: Resource, first_day: date, last_day: date) -> Commitments:
-    """A configuration's hours are among those of its train."""
+    """For a configuration, all the hours of its train: the others decide whether its starts are eligible."""
     rows = uploaded(RUC_COMMITMENTS, first_day, last_day).frame()
     ours = rows.filter((pl.col("resource") == resource.code) | (pl.col("configuration") == resource.code))
-    return Commitments(ours.to_dicts())
+    return Commitments(rows.join(ours, on="resource", how="semi").to_dicts())
 
 
 def _ask_for_first_filing(profile: CostProfile, commitments: Commitments, act: Act) -> None:
-    events, needed = v.ruc_events(commitments.by_ruc), int(v.EVENTS.on(act.today))
+    events, needed = v.ruc_events(commitments.hours_of(profile.resource.code)), int(v.EVENTS.on(act.today))
     for year in (act.today.year - 1, act.today.year):
         ends = [last for first, last in events if first.year == year]
         if len(ends) >= needed and not FIRST_DUE.on(profile).filter(status="open").exists():
@@ -55,11 +56,11 @@ def _cause_for_update(filing: VerifiableCost, commitments: Commitments, today: d
     assert filing.approved_on
     if today >= v.update_due_from(filing.approved_on):
         return "age"
-    last = filing.resource.cost_notices.first()
+    last = filing.resource.cost_update_notices.first()
     if last and today < add_months(last.noticed_on, 12) + (last.noticed_on.day - 1) * DAY:
         return ""
     counts: Counter[int] = Counter()
-    for hour in commitments.eligible_starts():
+    for hour in commitments.eligible_starts(filing.resource.code):
         counts[hour.date.year] += 1
         if counts[hour.date.year] == v.INSTRUCTIONS.on(today) + 1 and hour.date >= filing.approved_on:
             return "instructions"
@@ -70,13 +71,13 @@ def review(profile: CostProfile, act: Act) -> None:
     """Raise what this year's and last year's RUC commitments and the age of the costs call for."""
     resource, filings = profile.resource, profile.resource.verifiable_costs
     pending = filings.filter(status="submitted").exists()
-    if pending or resource.cost_notices.exclude(status="closed").exists() or contract_on(resource, act.today):
+    if pending or resource.cost_update_notices.exclude(status="closed").exists() or contract_on(resource, act.today):
         return
     commitments = commitments_of(resource, date(act.today.year - 1, 1, 1), act.today)
     if not (filing := filings.filter(status="approved").order_by("approved_on", "pk").last()):
         _ask_for_first_filing(profile, commitments, act)
     elif cause := _cause_for_update(filing, commitments, act.today):
-        notice = save(UpdateNotice(resource=resource, cause=cause, noticed_on=act.today), act.by_system, "Given")
+        notice = save(CostUpdateNotice(resource=resource, cause=cause, noticed_on=act.today), act.by_system, "Given")
         due = day_of(UPDATE_DUE.start(notice, act.by_system, party=filer_of(resource)).due_at)
         text = f"File them by {due}. Otherwise generic costs apply from {v.generic_from(due)}."
         for party in {resource.qse, filer_of(resource)}:
@@ -94,18 +95,18 @@ def _on_commitments(upload: Upload, act: Act) -> None:
     review_all(act)
 
 
-_SIZES = ("lsl_mw", "startup_offer", "minutes_off_line", "minutes_on_line", "agr_on_line", "agr_total")
+_SIZES = ("lsl_mw", "startup_offer", "minutes_off_line", "minutes_on_line", "agr_on_line", "agr_total", *SHARES)
 DataKind(RUC_COMMITMENTS, on_loaded=[not_negative(*_SIZES), _on_commitments])
 
 
-@transition(UpdateNotice, "answer")
-def answer_notice(notice: UpdateNotice, act: Act) -> None:
+@transition(CostUpdateNotice, "answer")
+def answer_notice(notice: CostUpdateNotice, act: Act) -> None:
     notice.answered_on = act.today
     UPDATE_DUE.meet(notice, act)
 
 
-@transition(UpdateNotice, "reopen")
-def reopen_notice(notice: UpdateNotice, act: Act) -> None:
+@transition(CostUpdateNotice, "reopen")
+def reopen_notice(notice: CostUpdateNotice, act: Act) -> None:
     """The duty returns with the date that it had."""
     notice.answered_on, earlier = None, UPDATE_DUE.on(notice).order_by("pk")
     if (last := earlier.last()) and last.status == "met":
@@ -113,6 +114,6 @@ def reopen_notice(notice: UpdateNotice, act: Act) -> None:
         UPDATE_DUE.start(notice, act, start, party=last.party, key=f"after {earlier.count()} withdrawn")
 
 
-@transition(UpdateNotice, "close")
-def close_notice(notice: UpdateNotice, act: Act) -> None:
+@transition(CostUpdateNotice, "close")
+def close_notice(notice: CostUpdateNotice, act: Act) -> None:
     UPDATE_DUE.lapse(notice, act)

@@ -56,6 +56,12 @@ def member(series: Series, number: Number) -> Number:
     return series[int(number) - 1]
 
 
+def weighted(seconds: Series, values: Series) -> Number:
+    """The mean of `values` over SCED intervals of those lengths."""
+    runs = list(each(seconds, values))
+    return sum(length * value for length, value in runs) / sum(length for length, _ in runs)
+
+
 @formula("System-wide discount factor", section=SECTION, unit="")
 def SYS_GEN_DISCFACTOR(RDF: Series) -> Number:
     return sum(RDF) / len(RDF)
@@ -78,8 +84,7 @@ def RTRSVPOR(RNWF: Series, RTORPA: Series) -> Number:
 
 @formula("Price of on-line reserves", section=SECTION, unit="$/MWh", name="RTRSVPOR", variant="from durations")
 def RTRSVPOR_BY_SECONDS(TLMP: Series, RTORPA: Series) -> Number:
-    runs = list(each(TLMP, RTORPA))
-    return sum(seconds * adder for seconds, adder in runs) / sum(seconds for seconds, adder in runs)
+    return weighted(TLMP, RTORPA)
 
 
 @formula("Price of off-line reserves", section=SECTION, unit="$/MWh")
@@ -89,8 +94,7 @@ def RTRSVPOFF(RNWF: Series, RTOFFPA: Series) -> Number:
 
 @formula("Price of off-line reserves", section=SECTION, unit="$/MWh", name="RTRSVPOFF", variant="from durations")
 def RTRSVPOFF_BY_SECONDS(TLMP: Series, RTOFFPA: Series) -> Number:
-    runs = list(each(TLMP, RTOFFPA))
-    return sum(seconds * adder for seconds, adder in runs) / sum(seconds for seconds, adder in runs)
+    return weighted(TLMP, RTOFFPA)
 
 
 @formula("Reliability deployment price", section=SECTION, unit="$/MWh")
@@ -100,8 +104,7 @@ def RTRDP(RNWF: Series, RTORDPA: Series) -> Number:
 
 @formula("Reliability deployment price", section=SECTION, unit="$/MWh", name="RTRDP", variant="from durations")
 def RTRDP_BY_SECONDS(TLMP: Series, RTORDPA: Series) -> Number:
-    runs = list(each(TLMP, RTORDPA))
-    return sum(seconds * adder for seconds, adder in runs) / sum(seconds for seconds, adder in runs)
+    return weighted(TLMP, RTORDPA)
 
 
 @formula("On-line HSL that counts", section=SECTION, unit="MWh")

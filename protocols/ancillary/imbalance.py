@@ -55,15 +55,18 @@ class Imbalance:
     def _is_rmr(self, name: str, day: date) -> bool:
         return name in self._units and self._units[name].start <= day <= self._units[name].stop
 
-    def exclusion(self, row: Row) -> str:
-        """Why paragraph (3) or (4) leaves the Resource out, if it does."""
-        name, hour, status = row["resource"], hour_in(row), row["status"].upper()
+    def _instruction(self, row: Row) -> str:
+        """Why paragraph (4) leaves the Resource out, with its responsibility, if it does."""
+        name, hour = row["resource"], hour_in(row)
         if self._is_rmr(name, hour.date) and self._units[name].cop.get(hour, {}).get("instructed"):
             return "an RMR unit on-line by instruction"
         if (name, hour) in self._deployed:
             return "an MRA on-line by instruction"
-        if row["ruc"] == "committed":
-            return "on-line by RUC instruction"
+        return "on-line by RUC instruction" if row["ruc"] == "committed" else ""
+
+    def _condition(self, row: Row) -> str:
+        """Why paragraph (3) leaves the Resource's capacity out, if it does."""
+        name, hour, status = row["resource"], hour_in(row), row["status"].upper()
         if row["kind"] == "nuclear":
             return "nuclear"
         if row["kind"] == "other_intermittent" and f.EXCLUDES_IRR.on(hour.date):
@@ -72,9 +75,9 @@ class Imbalance:
             return ""
         if status in ("ONTEST", "STARTUP", "SHUTDOWN"):
             return f"its status is {status}"
-        if row["kind"] in GENERATORS and row["rtolhslr"]:
+        if row["kind"] in GENERATORS:
             for column in ("net_mw", "lsl_mw"):
-                if row[column] is None:
+                if row["rtolhslr"] and row[column] is None:
                     self.inputs.refuse(f"{name} has an on-line HSL, so it needs {column}.", TABLE, row, column)
             share = f.LSL_SHARE.on(hour.date)
             if exact(row["net_mw"] or 0) < share * exact(row["lsl_mw"] or 0):
@@ -126,7 +129,8 @@ class Imbalance:
             message = f"{qse} has Resources but no responsibility for {hour} interval {interval}. Give 0 for none."
             self.inputs.refuse(message, "as_responsibilities", column="rtasresp")
         factor = cell("SYS_GEN_DISCFACTOR", "reserve_discounts", self._discount_row(day), "sys_gen_discfactor")
-        why = {row["resource"]: self.exclusion(row) for row in rows}
+        instructed = {row["resource"]: self._instruction(row) for row in rows}
+        why = {row["resource"]: instructed[row["resource"]] or self._condition(row) for row in rows}
 
         def own(name: str, row: Row) -> Quantity:
             return cell(name, TABLE, row, name.lower(), row["resource"])
@@ -134,10 +138,10 @@ class Imbalance:
         def cells(name: str, among: list[Row] = rows) -> list[Quantity]:
             return [own(name, row) for row in among if row[name.lower()] is not None]
 
-        def discounted(declared: Formula, excluding: bool = True) -> Quantity:
+        def discounted(declared: Formula, out: dict[str, str] = why) -> Quantity:
             name = list(declared.arguments)[1]
             counted = [
-                given(name, 0, f"Left out: {why[each.where]}", each.where) if excluding and why[each.where] else each
+                given(name, 0, f"Left out: {out[each.where]}", each.where) if out[each.where] else each
                 for each in cells(name)
             ]
             return declared(SYS_GEN_DISCFACTOR=factor, **{name: counted})
@@ -165,7 +169,7 @@ class Imbalance:
                 AS_RRS_MULTIPLE=in_force(f.RRS_MULTIPLE, day),
             ),
         )
-        off_line = {each.name: discounted(each, excluding=False) for each in (f.RTASOFF, f.RTCLRNSRESP)}
+        off_line = {each.name: discounted(each, instructed) for each in (f.RTASOFF, f.RTCLRNSRESP)}
         contracted = [r for r in rows if self._is_rmr(r["resource"], day) or (r["resource"], hour) in self._deployed]
         committed = [row for row in rows if row["ruc"] in ("committed", "reconfigured") and row not in contracted]
         on_line = f.RTASOLIMB(

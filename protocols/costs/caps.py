@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 from protocols.costs.categories import GENERIC, MAKE_WHOLE, Category, category_named
-from protocols.costs.fuels import fuel_price, indices, mixed
+from protocols.costs.fuels import fuel_price, takes_indices
 from protocols.formula import Number, Quantity, Series, formula, in_force, symbols
 from protocols.parameters import ALWAYS, Parameter
 from protocols.refusals import Refused
@@ -111,32 +111,17 @@ def RCGSC_BY_CATEGORY(CATEGORY: str, TURBINES: Number = ONE, RATING_MW: Series =
 
 
 @formula("Generic minimum-energy cap", section=GENERIC, unit="$/MWh", name="RCGMEC", variant="by category")
-def RCGMEC_BY_CATEGORY(
-    CATEGORY: str,
-    FIP: Number = None,
-    FIP_PCT: Number = ZERO,
-    FOP: Number = None,
-    FOP_PCT: Number = ZERO,
-    CFIP: Number = None,
-    CFIP_PCT: Number = ZERO,
-) -> Number:
-    return generic_minimum_energy(*latest(CATEGORY), indices(FIP, FIP_PCT, FOP, FOP_PCT, CFIP, CFIP_PCT))
+@takes_indices
+def RCGMEC_BY_CATEGORY(CATEGORY: str, **indices: Number) -> Number:
+    return generic_minimum_energy(*latest(CATEGORY), indices)
 
 
 @formula(
     "Energy Offer Curve cap for make-whole", section=MAKE_WHOLE, unit="$/MWh", name="EOCCAP", variant="by category"
 )
-def EOCCAP_BY_CATEGORY(
-    CATEGORY: str,
-    FIP: Number = None,
-    FIP_PCT: Number = ZERO,
-    FOP: Number = None,
-    FOP_PCT: Number = ZERO,
-    CFIP: Number = None,
-    CFIP_PCT: Number = ZERO,
-    SWCAP: Number = None,
-) -> Number:
-    return make_whole_cap(*latest(CATEGORY), indices(FIP, FIP_PCT, FOP, FOP_PCT, CFIP, CFIP_PCT) | {"SWCAP": SWCAP})
+@takes_indices
+def EOCCAP_BY_CATEGORY(CATEGORY: str, SWCAP: Number = None, **indices: Number) -> Number:
+    return make_whole_cap(*latest(CATEGORY), indices | {"SWCAP": SWCAP})
 
 
 @formula("Highest Startup Offer", section="4.4.9.2.1", unit="$")
@@ -186,6 +171,7 @@ def MOC_CONTRACTED(SWCAP: Number, MOC_COST: Number = ZERO, MOC_LOWEST: Number = 
 
 
 @formula("Mitigated Offer Cap", section=MITIGATED, unit="$/MWh", name="MOC", variant="from the Resource's data")
+@takes_indices
 def MOC_FROM_DATA(
     COD: str,
     FIP: Number,
@@ -195,13 +181,9 @@ def MOC_FROM_DATA(
     MOC_NEWER_RATE: Number,
     MOC_OLDER_RATE: Number,
     MOC_SCALES_FUEL: Number,
-    FIP_PCT: Number = ZERO,
-    FOP: Number = None,
-    FOP_PCT: Number = ZERO,
-    CFIP: Number = None,
-    CFIP_PCT: Number = ZERO,
     FUEL_ADDER: Number = ZERO,
+    **indices: Number,
 ) -> Number:
-    fuel = mixed(FIP, FIP_PCT, FOP, FOP_PCT, CFIP, CFIP_PCT)
+    fuel = fuel_price(indices | {"FIP": FIP}).value
     cost = MOC_COST.function(IHR, fuel, VOM, CFMLT.function(CAPACITY_FACTOR), MOC_SCALES_FUEL, FUEL_ADDER)
     return MOC.function(GIHR.function(COD, MOC_NEWER_RATE, MOC_OLDER_RATE), FIP, cost)

@@ -1,8 +1,10 @@
 """Fuel indices (2.1) and the price of a fuel mix (4.4.9.2.3(3))."""
 
 # mypy: disable-error-code="return-value, operator, misc, arg-type"
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
+from inspect import Parameter as Argument
+from inspect import Signature, signature
 from typing import Any
 
 from protocols.formula import Number, Quantity, Series, formula, symbols
@@ -65,11 +67,14 @@ def fuel_price(known: Mapping[str, Any], burns: tuple[str, ...] = (*INDICES, "SF
     return FUEL_PRICE(**mix)
 
 
-def mixed(FIP: Any, FIP_PCT: Any, FOP: Any, FOP_PCT: Any, CFIP: Any, CFIP_PCT: Any) -> Number:
-    """The price of the mix, for the forms of a formula that take the indices themselves."""
-    return fuel_price(indices(FIP, FIP_PCT, FOP, FOP_PCT, CFIP, CFIP_PCT)).value
-
-
-def indices(*values: Any) -> dict[str, Any]:
-    """Each index and then its share, by name."""
-    return dict(zip((name for index in INDICES for name in (index, f"{index}_PCT")), values, strict=True))
+def takes_indices(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Give a formula each index and its share as variables. Those that it does not name reach its `**indices`."""
+    own = {name: each for name, each in signature(function).parameters.items() if name != "indices"}
+    added = [
+        Argument(name, Argument.KEYWORD_ONLY, default=default, annotation=Number)
+        for index in INDICES
+        for name, default in ((index, None), (f"{index}_PCT", ZERO))
+        if name not in own
+    ]
+    function.__signature__ = Signature([*own.values(), *added])  # type: ignore[attr-defined]
+    return function

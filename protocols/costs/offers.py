@@ -7,8 +7,8 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from protocols.apart_tables import STARTS
-from protocols.calendar import DAY, Hour
+from protocols.apart_tables import SHARES, STARTS
+from protocols.calendar import DAY, HOUR, Hour
 from protocols.costs.resource_caps import Data, ResourceCaps
 from protocols.costs.tables import MOST_PAIRS
 from protocols.exact import dollars, exact, plain
@@ -19,9 +19,15 @@ from protocols.refusals import Check, Problem, Refused
 FLOOR = Parameter("OFFER_FLOOR", "Lowest price of an Energy Offer Curve", "4.4.9.3.1(2)", "$/MWh", {ALWAYS: -250})
 LEAST_MW = Parameter("OFFER_LEAST_MW", "Least amount of an Energy Offer Curve", "4.4.9.3.1(3)", "MW", {ALWAYS: 1})
 CLOSE = Parameter("DAM_CLOSE", "Hour by which day-ahead offers are received", "4.4.9.2.1(2)", "o'clock", {ALWAYS: 10})
+OPENS = Parameter("ADJUSTMENT_OPENS", "Hour at which the Adjustment Period begins", "6.3(2)", "o'clock", {ALWAYS: 18})
+LEAD = Parameter("ADJUSTMENT_LEAD", "From the Adjustment Period's end to its hour", "6.3(2)", "hours", {ALWAYS: 1})
 
 COMPLETE = Check("supply-offer-complete", "4.4.9.2.1(1)", "A Three-Part Supply Offer has all its parts")
-TIMELY = Check("supply-offer-timely", "4.4.9.2.1(2)-(3)", "After 10:00, only uncommitted hours may be offered")
+TIMELY = Check(
+    "supply-offer-timely",
+    "4.4.9.2.1(2)-(3)",
+    "An offer comes before 10:00, or in the Adjustment Period",
+)
 STARTUP = Check("supply-offer-startup", "4.4.9.2.1(4)", "A Startup Offer is at most twice the startup cost")
 MINIMUM = Check("supply-offer-minimum", "4.4.9.2.1(5)", "A Minimum-Energy Offer is at most twice its cost")
 CURVE = Check("offer-curve-shape", "4.4.9.3.1(1)", "An Energy Offer Curve rises, over at most ten pairs")
@@ -43,6 +49,24 @@ def curve_of(offer: Data) -> list[tuple[Any, Any]]:
 def misses_day_ahead(offer: Data, received_at: datetime) -> bool:
     before = offer["date"] - DAY
     return received_at >= Hour(before, int(CLOSE.on(before)) + 1).start
+
+
+def _timing_problems(offer: Data, received_at: datetime) -> Iterator[Problem]:
+    day, before = offer["date"], offer["date"] - DAY
+    if not 1 <= offer["first_hour"] <= offer["last_hour"] <= 24:
+        yield COMPLETE.problem("The hours ending run from 1 to 24, and the last is not before the first.")
+    elif received_at >= Hour(day, offer["first_hour"]).start - int(LEAD.on(day)) * HOUR:
+        yield TIMELY.problem("The Adjustment Period of its first hour had ended when it was received.")
+    elif misses_day_ahead(offer, received_at) and received_at < Hour(before, int(OPENS.on(day)) + 1).start:
+        yield TIMELY.problem(f"It missed the day-ahead market, and the Adjustment Period begins at {OPENS.on(day)}:00.")
+    if not offer["expires_at"] or offer["expires_at"] <= received_at:
+        yield COMPLETE.problem("It needs an expiration time that is later than its receipt.")
+
+
+def _mix_problems(check: Check, what: str, shares: list[Any]) -> list[Problem]:
+    total = sum(share or 0 for share in shares)
+    text = f"The fuel shares {what} add up to {plain(total)}%. None may be negative, nor the sum over 100%."
+    return [check.problem(text)] if total > 100 or min(share or 0 for share in shares) < 0 else []
 
 
 def _curve_problems(offer: Data, caps: ResourceCaps) -> Iterator[Problem]:
@@ -82,20 +106,13 @@ def _over(check: Check, what: str, offered: Any, limit: Callable[[], Quantity]) 
 
 def offer_problems(offer: Data, caps: ResourceCaps, received_at: datetime) -> Iterator[Problem]:
     """An offer with no startup or minimum-energy part is an Energy Offer Curve alone."""
-    if not 1 <= offer["first_hour"] <= offer["last_hour"] <= 24:
-        yield COMPLETE.problem("The hours ending run from 1 to 24, and the last is not before the first.")
-    elif received_at >= Hour(offer["date"], offer["first_hour"]).start:
-        yield TIMELY.problem("Its first hour had begun when it was received.")
-    if not offer["expires_at"] or offer["expires_at"] <= received_at:
-        yield COMPLETE.problem("It needs an expiration time that is later than its receipt.")
+    yield from _timing_problems(offer, received_at)
     if not offer["designation"]:
         yield CURVE.problem("Say whether it is inclusive or exclusive of other day-ahead offers.")
     yield from _curve_problems(offer, caps)
-    shares = [offer[name] or 0 for name in ("gas_pct", "oil_pct", "coal_pct")]
-    if bad_mix := min(shares) < 0 or sum(shares) > 100:
-        yield MIX.problem(
-            f"The fuel shares add up to {plain(sum(shares))}%. None may be negative, nor the sum over 100%."
-        )
+    yield from _mix_problems(MIX, "above LSL", [offer[f"curve_{name}"] for name in SHARES])
+    bad_mix = _mix_problems(COMPLETE, "of startup and minimum energy", [offer[name] for name in SHARES])
+    yield from bad_mix
     if not (given := [name for name in PARTS if offer[name] is not None]):
         return
     if len(given) < len(PARTS):

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
+from protocols.apart_tables import SHARES
 from protocols.calendar import season
 from protocols.costs import caps as c
 from protocols.costs import verifiable as v
@@ -19,15 +21,17 @@ from protocols.ruc import formulas as ruc
 
 Data = Mapping[str, Any]
 MIX = {"FIP_PCT": "gas_pct", "FOP_PCT": "oil_pct", "CFIP_PCT": "coal_pct", "SFP_PCT": "solid_fuel_pct"}
-FILED = "The approved filing"
+FILED = "The filing"
+VERIFIABLE, GENERIC = "Verifiable costs", "Generic costs"
 
 
 @dataclass(frozen=True)
 class ResourceCaps:
-    """`profile`, `filing`, `contract` and `proxy` hold the fields of those records; `prices` the day's indices.
+    """`profile`, `filing`, `contract` and `estimate` hold the fields of those records; `prices` the day's indices.
 
     `contract` is there on the days of an RMR term. `reference` gives the caps of a PPA's reference Resource. `mix`
-    is that of an offer, which takes the place of the registered one in the generic and make-whole caps.
+    is that of a Minimum-Energy Offer, which takes the place of the registered one in the generic cap. Of a `lapsed`
+    filing only the fuel costs of the Mitigated Offer Cap remain (5.6.1(11)).
     """
 
     day: date
@@ -35,9 +39,10 @@ class ResourceCaps:
     prices: Mapping[str, Quantity]
     filing: Data | None = None
     contract: Data | None = None
-    proxy: Data | None = None
+    estimate: Data | None = None
     reference: "ResourceCaps | None" = None
     mix: Data | None = None
+    lapsed: bool = False
 
     @property
     def category(self) -> Category:
@@ -46,8 +51,8 @@ class ResourceCaps:
     @property
     def basis(self) -> str:
         if self.contract:
-            return "RMR proxy costs" if self.proxy else "RMR contract"
-        return "Verifiable costs" if self.filing else "Generic costs"
+            return "RMR cost estimate" if self.estimate else "RMR contract"
+        return VERIFIABLE if self.filing and not self.lapsed else GENERIC
 
     def _known(self, mix: Data) -> dict[str, Any]:
         return {**self.prices, **{name: exact(mix.get(field) or 0) for name, field in MIX.items()}}
@@ -59,6 +64,12 @@ class ResourceCaps:
     @property
     def _fuel(self) -> Quantity:
         return fuel_price(self._known(self.contract or self.profile))
+
+    @property
+    def _above_lsl(self) -> dict[str, Any]:
+        """With the Energy Offer Curve's own fuel mix, where it has one."""
+        own = {name: self.profile[f"curve_{name}"] for name in SHARES}
+        return self._known(self.contract or (own if any(own.values()) else self.profile))
 
     def _price(self, name: str) -> Quantity:
         if name not in self.prices:
@@ -123,16 +134,16 @@ class ResourceCaps:
     def startup_cost(self, start: str) -> Quantity | None:
         """The verifiable Startup Cost or its RMR proxy, if there is one."""
         if self.contract:
-            if not self.proxy:
+            if not self.estimate:
                 return None
             return v.VERIFIABLE_STARTUP_COST(
                 STARTUP_FUEL=[self._agreed("STARTUP_FUEL", "startup_fuel_mmbtu")],
                 FUEL_PRICE=self._fuel,
                 FUEL_ADDER=self._agreed("FUEL_ADDER", "fuel_adder"),
-                STARTUP_OM=given("STARTUP_OM", self.proxy["startup_om"], "The approved estimate"),
+                STARTUP_OM=given("STARTUP_OM", self.estimate["startup_om"], "The approved estimate"),
                 EMISSION_COST=0,
             )
-        if not self.filing:
+        if not self.filing or self.lapsed:
             return None
         stages = {
             "to breaker close": f"{start}_fuel_mmbtu",
@@ -155,16 +166,16 @@ class ResourceCaps:
 
     def minimum_energy_cost(self) -> Quantity | None:
         if self.contract:
-            if not self.proxy:
+            if not self.estimate:
                 return None
             return v.VERIFIABLE_MINIMUM_ENERGY_COST(
-                HEAT_RATE=self._contract_rate(self.proxy["lsl_mw"]),
+                HEAT_RATE=self._contract_rate(self.profile["lsl_mw"]),
                 FUEL_PRICE=self._fuel,
                 FUEL_ADDER=self._agreed("FUEL_ADDER", "fuel_adder"),
-                VOM=given("VOM", self.proxy["variable_om"], "The approved estimate"),
+                VOM=given("VOM", self.estimate["variable_om"], "The approved estimate"),
                 EMISSION_COST=0,
             )
-        if not self.filing:
+        if not self.filing or self.lapsed:
             return None
         seasonal = f"{season(self.day)}_heat_rate"
         rate = self._filed("HEAT_RATE", seasonal if self.filing[seasonal] else "heat_rate").at(season(self.day))
@@ -211,7 +222,7 @@ class ResourceCaps:
     def make_whole_cap(self) -> Quantity:
         if self.contract:
             raise Refused("An RMR unit is held to the Energy Offer Curve of its contract.")
-        return c.make_whole_cap(self.category, self.day, self._offered)
+        return c.make_whole_cap(self.category, self.day, self._above_lsl)
 
     def _incremental_rates(self) -> list[tuple[Fraction, Quantity]]:
         if self.contract:
@@ -225,8 +236,10 @@ class ResourceCaps:
 
     def _point_cost(self, rate: Quantity) -> Quantity:
         if self.contract:
-            estimate = given("VOM", self.proxy["variable_om"] if self.proxy else 0, "The approved estimate, if any")
-            own: Data = {
+            estimate = given(
+                "VOM", self.estimate["variable_om"] if self.estimate else 0, "The approved estimate, if any"
+            )
+            own: dict[str, Any] = {
                 "VOM": estimate,
                 "FUEL_ADDER": self._agreed("FUEL_ADDER", "fuel_adder"),
                 "QUICK_START_ADDER": 0,
@@ -234,9 +247,12 @@ class ResourceCaps:
         else:
             adders = {name: self._filed(name, name.lower()) for name in ("FUEL_ADDER", "QUICK_START_ADDER")}
             own = {"VOM": self._variable_om, **adders}
+            if self.lapsed:
+                zeroed = ("VOM", "QUICK_START_ADDER")
+                own |= {name: given(name, 0, "Zero until updated costs are approved") for name in zeroed}
         return c.MOC_COST(
             IHR=rate,
-            FUEL_PRICE=self._fuel,
+            FUEL_PRICE=fuel_price(self._above_lsl),
             CFMLT=c.CFMLT(CAPACITY_FACTOR=self._price("CAPACITY_FACTOR")),
             MOC_SCALES_FUEL=in_force(c.SCALES_FUEL, self.day),
             **own,
@@ -256,10 +272,26 @@ class ResourceCaps:
             MOC_NEWER_RATE=in_force(c.NEWER_RATE, self.day),
             MOC_OLDER_RATE=in_force(c.OLDER_RATE, self.day),
         )
-        storage = self._filed("STORAGE_CAP", "storage_cap") if self.filing else 0
-        return [
-            (mw, c.MOC(GIHR=generic, FIP=self._price("FIP"), MOC_COST=cost, STORAGE_CAP=storage)) for mw, cost in costs
-        ]
+        newer = self.profile["commercial_operations_on"] > c.NEWER_AFTER
+        storage = self._filed("STORAGE_CAP", "storage_cap") if self.filing and newer else 0
+        least = {"GIHR": generic, "FIP": self._price("FIP"), "STORAGE_CAP": storage}
+        points = dict(costs) | dict(self._crossings(costs, c.MOC(**least).value))
+        return [(mw, c.MOC(**least, MOC_COST=points[mw])) for mw in sorted(points)]
+
+    def _crossings(self, costs: list[tuple[Fraction, Quantity]], level: Fraction) -> list[tuple[Fraction, Quantity]]:
+        """Where the cost passes `level` between two points. The cap bends there."""
+        found = []
+        for (low, one), (high, other) in pairwise(costs):
+            if (one.value - level) * (other.value - level) < 0:
+                way = (level - one.value) / (other.value - one.value)
+                rate = (1 - way) * one.inputs["IHR"].value + way * other.inputs["IHR"].value
+                found.append((low + way * (high - low), self._point_cost(given("IHR", rate, "Between two points"))))
+        return found
 
     def for_offer(self, offer: Data) -> "ResourceCaps":
         return replace(self, mix=offer)
+
+    def for_hour(self, row: Data) -> "ResourceCaps":
+        """For a RUC hour. An offer whose row gives no fuel mix has the registered one, and no offer has none."""
+        offered = row["minimum_energy_offer"] is not None
+        return self if offered and not any(row[name] for name in SHARES) else self.for_offer(row)

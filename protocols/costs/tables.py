@@ -1,24 +1,41 @@
 """The files that caps, offer checks and RUC Guarantees are worked out from."""
 
-from protocols.apart_tables import STARTS
+from protocols.apart_tables import AGR_TOTAL, RUC_OFFER, SHARES, STARTS, numbers
 from protocols.tables import HOUR, HOUR_KEY, Column, Table, optional
 
 MOST_PAIRS = 10
 _DATE, _RESOURCE = Column("date", "date"), Column("resource", "identifier")
 
 COAL_PRICES = Table(
-    "coal_prices", "Coal and rail prices", (_DATE, *optional("number", "coal_price", "rail_price")), key=("date",)
+    "coal_prices",
+    "Coal and rail prices",
+    (_DATE, *numbers(coal_price="Powder River Basin coal, in $/ton.", rail_price="Rail transport to ERCOT, in $/ton.")),
+    key=("date",),
 )
 COST_SETTINGS = Table(
     "cost_settings",
     "Solid Fuel Price, offer cap and heat rate proxy",
-    (_DATE, *optional("number", "sfp", "swcap", "heat_rate_proxy")),
+    (
+        _DATE,
+        *numbers(
+            sfp="Solid Fuel Price, in $/MMBtu.",
+            swcap="System-Wide Offer Cap, in $/MWh.",
+            heat_rate_proxy="The proxy H of the startup cap, in MMBtu/MWh.",
+        ),
+    ),
     key=("date",),
 )
 RESOURCE_INDICES = Table(
     "resource_indices",
     "Fuel indices and capacity factors of Resources",
-    (_RESOURCE, _DATE, *optional("number", "fiprr", "capacity_factor_pct")),
+    (
+        _RESOURCE,
+        _DATE,
+        *numbers(
+            fiprr="The Resource's own gas index, in $/MMBtu.",
+            capacity_factor_pct="Of the previous 12 months. Date it with the first day on which it applies.",
+        ),
+    ),
     key=("resource", "date"),
 )
 RUC_COMMITMENTS = Table(
@@ -28,19 +45,31 @@ RUC_COMMITMENTS = Table(
         _RESOURCE,
         *HOUR,
         Column("committed_by", "choice", choices=("ruc", "qse")),
-        Column("lsl_mw", "number"),
-        *optional("identifier", "configuration"),
-        Column("start_type", "choice", required=False, choices=STARTS),
-        *optional("number", "startup_offer", "minimum_energy_offer", "minutes_off_line", "minutes_on_line"),
-        *optional("flag", "joined"),
-        *optional("integer", "agr_on_line", "agr_total"),
+        *RUC_OFFER,
+        Column("configuration", "identifier", False, about="Where the resource is a Combined Cycle Train."),
+        *numbers(
+            minutes_off_line="In the six hours before a block. Give it on the block's first hour.",
+            minutes_on_line="After that.",
+        ),
+        Column("joined", "flag", False, about="A later commitment joined the block to earlier QSE-committed hours."),
+        Column("agr_on_line", "integer", False, about="The most of an aggregate's generators that were on-line."),
+        AGR_TOTAL,
     ),
     key=("resource", *HOUR_KEY),
 )
 MAKE_WHOLE_PAYMENTS = Table(
     "make_whole_payments",
     "Final make-whole and decommitment payments",
-    (_RESOURCE, _DATE, *optional("number", "dam_amount", "ruc_amount", "decommitment_amount", "cancellation_amount")),
+    (
+        _RESOURCE,
+        _DATE,
+        *numbers(
+            dam_amount="DAM Make-Whole Payment.",
+            ruc_amount="RUC Make-Whole Payment.",
+            decommitment_amount="RUC Decommitment Payment.",
+            cancellation_amount="The part of that which is for RUC cancellations.",
+        ),
+    ),
     key=("resource", "date"),
 )
 SUPPLY_OFFERS = Table(
@@ -53,7 +82,7 @@ SUPPLY_OFFERS = Table(
         Column("last_hour", "integer"),
         *optional("timestamp", "received_at", "expires_at"),
         *optional("number", *(f"{start}_startup" for start in STARTS), "minimum_energy"),
-        *optional("number", "gas_pct", "oil_pct", "coal_pct"),
+        *optional("number", *SHARES, *(f"curve_{name}" for name in SHARES)),
         Column("designation", "choice", required=False, choices=("inclusive", "exclusive")),
         *optional("text", "ancillary_offers"),
         *optional("flag", "committed"),

@@ -8,7 +8,7 @@ from fractions import Fraction
 from protocols import rmr_formulas
 from protocols.calendar import Hour, add_months, month_end
 from protocols.costs.categories import STANDARD, standard_startup, standard_variable
-from protocols.costs.fuels import mixed
+from protocols.costs.fuels import INDICES, fuel_price, takes_indices
 from protocols.formula import Number, Series, formula, symbols
 from protocols.parameters import ALWAYS, Parameter
 from protocols.traces import each
@@ -88,6 +88,7 @@ def PPA_APPROVED_COST(PPA_COST: Number, REFERENCE_COST: Number) -> Number:
 
 
 @formula("RMR energy payment", section="6.6.6.2", unit="$", name="RMREAMT", variant="from the indices")
+@takes_indices
 def RMREAMT_FROM_INDICES(
     RMRCEFA: Number,
     RMRSUFQ: Number,
@@ -96,14 +97,10 @@ def RMREAMT_FROM_INDICES(
     RMRHR: Series,
     RTMG: Series,
     RMRVCC: Number = ZERO,
-    FIP: Number = None,
-    FIP_PCT: Number = ZERO,
-    FOP: Number = None,
-    FOP_PCT: Number = ZERO,
-    CFIP: Number = None,
-    CFIP_PCT: Number = ZERO,
+    **indices: Number,
 ) -> Number:
-    fuel = mixed(FIP, FIP_PCT if FIP_PCT or FOP_PCT or CFIP_PCT else 100, FOP, FOP_PCT, CFIP, CFIP_PCT) + RMRCEFA
+    stated = any(indices[f"{index}_PCT"] for index in INDICES)
+    fuel = fuel_price(indices if stated else indices | {"FIP_PCT": 100}).value + RMRCEFA
     return rmr_formulas.RMREAMT.function(fuel, RMRSUFQ, RMRH, RMRALLOCFLAG, RMRHR, RMRVCC, RTMG)
 
 

@@ -51,7 +51,8 @@ class Decommitments:
 
     def _cap(self, name: str, row: Row, column: str) -> Quantity:
         if row[column] is None:
-            self.inputs.refuse(f"{self.resource} needs its {name} for {hour_in(row)}.", TABLE, row, column)
+            remedy = "The site fills it in from a cost profile, fuel prices and a start_type."
+            self.inputs.refuse(f"{self.resource} needs its {name} for {hour_in(row)}. {remedy}", TABLE, row, column)
         return cell(name, TABLE, row, column)
 
     def _payment(self, block: list[Hour]) -> Quantity:

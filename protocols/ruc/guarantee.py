@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
+from itertools import pairwise
 
 from protocols.calendar import HOUR, Hour, hour_of
 from protocols.costs.resource_caps import ResourceCaps
@@ -39,8 +40,13 @@ class Commitments:
             RUC_ON_LINE=in_force(f.ON_LINE, day),
         ).at(str(block[0]))
 
-    def eligible_starts(self) -> list[Hour]:
-        return [block[0] for block in self.blocks if self.start_flag(block).value]
+    def hours_of(self, name: str) -> list[Hour]:
+        """The RUC-committed hours of a Resource, a train or one configuration."""
+        return [hour for hour in self.by_ruc if name in (self.rows[hour]["resource"], self.rows[hour]["configuration"])]
+
+    def eligible_starts(self, name: str) -> list[Hour]:
+        own = set(self.hours_of(name))
+        return [block[0] for block in self.blocks if block[0] in own and self.start_flag(block).value]
 
     def _ratios(self, block: list[Hour]) -> list[Quantity]:
         ratios = []
@@ -70,17 +76,18 @@ class Commitments:
             for block, flag in zip(starts, flags, strict=True)
         ]
         moves = []
-        for hour in sorted(hour for hour in self.rows if hour.date == day):
-            after, before = self.rows[hour], self.rows.get(hour_of(hour.start - HOUR))
-            changes = before and before["configuration"] != after["configuration"]
-            if before and changes and "ruc" in (before["committed_by"], after["committed_by"]):
-                to_ruc = after["committed_by"] == "ruc"
+        for earlier, hour in pairwise(sorted(self.rows)):
+            before, after = self.rows[earlier], self.rows[hour]
+            to_ruc = after["committed_by"] == "ruc"
+            counted = after if to_ruc else before  # A transition belongs to the day of its RUC hour.
+            changes = earlier.end == hour.start and before["configuration"] != after["configuration"]
+            if changes and counted["committed_by"] == "ruc" and counted["date"] == day:
                 move = f.RUC_TRANSITION(SUPR_afterCCGR=price(after), SUPR_beforeCCGR=price(before), TO_RUC=to_ruc)
                 moves.append(move.at(str(hour)))
         energy: dict[str, list[Quantity]] = {"MEPR": [], "LSL": [], "RTMG": []}
         for hour in (hour for hour in self.by_ruc if hour.date == day):
             row = self.rows[hour]
-            cost = minimum_energy_price(TABLE, row, caps_of(row).minimum_energy_cap())
+            cost = minimum_energy_price(TABLE, row, caps_of(row).for_hour(row).minimum_energy_cap())
             for interval in (1, 2, 3, 4):
                 where = f"{hour} interval {interval}"
                 if (hour, interval) not in generation:

@@ -24,9 +24,9 @@ def test_from_a_filing_to_the_working_of_a_cap(new_site, browser):
     site = new_site.start()
     qse = browser(site, "qse-alder")
     qse.goto("/cost-profiles/")
-    qse.get_by_role("link", name="OAK caps").click()
+    qse.get_by_role("link", name="OAK cost profile").click()
     expect(qse.get_by_role("row").filter(has_text="Hot start")).to_contain_text("$3,000.00")
-    qse.get_by_role("link", name="File verifiable costs").click()
+    qse.get_by_role("link", name="Draft a filing").click()
     for label, mmbtu in (("fuel to breaker close", "800"), ("fuel from there to LSL", "200")):
         for field in qse.get_by_label(label).all():
             field.fill(mmbtu)
@@ -34,7 +34,7 @@ def test_from_a_filing_to_the_working_of_a_cap(new_site, browser):
     qse.get_by_label("Elect standard O&M costs").check()
     qse.get_by_label("It holds no fixed costs").check()
     qse.get_by_label("Evidence").set_input_files({"name": "test.txt", "mimeType": "text/plain", "buffer": b"A test."})
-    qse.get_by_role("button", name="File verifiable costs").click()
+    qse.get_by_role("button", name="Draft a filing").click()
     qse.get_by_role("link", name="Submit", exact=True).click()
     qse.get_by_role("button", name="Submit").click()
     expect(qse.locator("h1 .badge")).to_have_text("Submitted")
@@ -45,7 +45,7 @@ def test_from_a_filing_to_the_working_of_a_cap(new_site, browser):
     staff.get_by_role("button", name="Approve").click()
     expect(staff.locator("h1 .badge")).to_have_text("Approved")
 
-    qse.get_by_role("link", name="Compare with the caps in force").click()
+    qse.get_by_role("link", name="The caps in force").click()
     expect(qse.get_by_role("img", name="Mitigated Offer Cap by output")).to_be_visible()
     qse.get_by_role("link", name="$3,900.00").click()  # 1,000 MMBtu at $3, and $900 of standard O&M
     qse.get_by_role("link", name="Verifiable Startup Cost").click()

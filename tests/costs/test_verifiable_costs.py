@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 from decimal import Decimal as D
+from fractions import Fraction
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -12,12 +13,13 @@ from core.files import receive
 from core.jobs import drain
 from core.models.deadlines import Deadline
 from costs.caps import caps_on
-from costs.models.filings import UpdateNotice
+from costs.models.filings import CostUpdateNotice
 from costs.services import filings, proxies, triggers
 from costs.services.fuels import name_coal_source
 from costs.services.profiles import add_profile, record_filer
 from formats.results import amounts_csv, apart_csv
 from market.cases import fuel_prices
+from market.models.resources import Resource
 from market.services.resources import add_resource
 from protocols import apart_tables, case
 from protocols.calendar import day_of
@@ -36,7 +38,13 @@ STARTS = apart_tables.STARTS
 FUEL = {f"{start}_{stage}_mmbtu": mmbtu for start in STARTS for stage, mmbtu in (("fuel", 800), ("ramp", 200))}
 COSTS = FUEL | {"heat_rate": 12, "fuel_adder": D("0.5"), "no_fixed_costs": True}
 OWN = {"cold_om": 4000, "intermediate_om": 3000, "hot_om": 2000, "variable_om": 4, "maintenance_method": "history"}
-PPA = {"ppa": True, "ppa_signed_on": date(2008, 7, 15), "ppa_ends_on": DAY, "ppa_share_pct": 100, "ppa_offers": True}
+PPA = {
+    "ppa": True,
+    "ppa_signed_on": date(2008, 7, 15),
+    "ppa_ends_on": DAY,
+    "ppa_share_pct": 100,
+    "ppa_has_offers": True,
+}
 
 
 def unit(cast, code="OAK", resource=None, **values):
@@ -73,6 +81,10 @@ def caps(profile, day=DAY):
     return found.startup_cap("hot").value, found.minimum_energy_cap().value
 
 
+def mitigated(profile, day=DAY):
+    return [(mw, cap.value) for mw, cap in caps_on(profile, day).mitigated_curve()]
+
+
 def system(cast, day):
     return Act(None, cast.act("staff", day).at)
 
@@ -96,14 +108,15 @@ def test_from_draft_to_caps(cast, api, web, oak):
     url = made["url"]
     assert staff.get(url).status_code == 404
     assert "Attach the evidence" in qse.post(f"{url}submit/").text
-    qse.post(f"{url}evidence/", {"evidence": SimpleUploadedFile("test.txt", b"x")}, format="multipart")
+    qse.post(f"{url}add-evidence/", {"evidence": SimpleUploadedFile("test.txt", b"x")}, format="multipart")
     assert qse.post(f"{url}submit/").json()["status"] == "submitted"
     assert qse.post(f"{url}approve/").status_code == 403
     assert staff.post(f"{url}approve/").json()["status"] == "approved"
     assert api("qse-birch").get(url).status_code == 404
     # 1,000 x 3.5 + 2,000 + 50, and 12 x 3.5 + 4 + 0.60. The curve is 10.5 x 3, then 10 x 3.5 + 4 x 1.25.
     assert caps(oak, cast.today) == (5550, D("46.6")) and caps(oak) == (3000, 43.5)
-    assert [cap.value for _, cap in caps_on(oak, cast.today).mitigated_curve()] == [31.5, 40]
+    # The cost rises from 29.50, so it passes 31.50 after 2 / 10.5 of the 200 MW.
+    assert mitigated(oak, cast.today) == [(100, 31.5), (100 + Fraction(800, 21), 31.5), (300, 40)]
     page, address = web("qse-alder"), f"/cost-profiles/{oak.pk}/"
     assert (
         "Mitigated Offer Cap by output" in page.get(f"{address}caps/").text
@@ -124,14 +137,17 @@ def test_standard_om_and_seasons(cast, oak):
 
 
 def test_a_train_elects_as_one(cast, oak):
-    one, two = (unit(cast, f"CC{n}", category="combined_cycle_gt_90", large_turbines=n, train="CC") for n in (1, 2))
+    one, two = (
+        unit(cast, f"CC{n}", category="combined_cycle_gt_90", large_turbines=n, combined_cycle_train="CC")
+        for n in (1, 2)
+    )
     approved(cast, one, standard_om=True)
     with pytest.raises(Refused, match="same train"):
         approved(cast, two, **OWN)
 
 
 def test_ppas(cast, oak):
-    faults = {"ppa_signed_on": date(2008, 7, 16), "ppa_affiliated": True, "ppa_share_pct": 99, "ppa_offers": False}
+    faults = {"ppa_signed_on": date(2008, 7, 16), "ppa_affiliated": True, "ppa_share_pct": 99, "ppa_has_offers": False}
     with pytest.raises(Refused) as refused:
         submitted(cast, oak, **OWN | PPA | faults | {"ppa_ends_on": date(2024, 1, 1)})
     assert [problem.section for problem in refused.value.problems] == ["5.6.1(8)"] * 5
@@ -143,10 +159,10 @@ def test_ppas(cast, oak):
     assert caps(oak, DAY + timedelta(1)) == (3000, 43.5)
 
 
-def test_an_owner_files_only_on_an_affidavit(cast, oak):
+def test_an_filed_by_owner_only_on_an_affidavit(cast, oak):
     with pytest.raises(Forbidden):
         submitted(cast, oak, by="owner", **OWN)
-    record_filer(oak, cast.act("staff"), owner_files=True, affidavit=receive("affidavit.txt", b"y"))
+    record_filer(oak, cast.act("staff"), filed_by_owner=True, affidavit=receive("affidavit.txt", b"y"))
     with pytest.raises(Refused, match="Only the QSE"):
         submitted(cast, oak, by="owner", **OWN | PPA)
     assert submitted(cast, oak, by="owner", **OWN).status == "submitted"
@@ -172,21 +188,23 @@ def test_more_than_fifty_instructions_call_for_one_update_a_year(cast, oak):
     approved(cast, oak, first, **OWN)
     commit(cast, [first + timedelta(n) for n in range(50)])
     commit(cast, [first + timedelta(60)], minutes_off_line=0)
-    assert not UpdateNotice.objects.exists()
+    assert not CostUpdateNotice.objects.exists()
     commit(cast, [first + timedelta(50)])
     approved(cast, oak, cast.today, **OWN)
     triggers.review_all(Act(None))
-    assert list(UpdateNotice.objects.values_list("cause", "status")) == [("instructions", "closed")]
+    assert list(CostUpdateNotice.objects.values_list("cause", "status")) == [("instructions", "closed")]
 
 
 @pytest.mark.parametrize(("day", "generic"), [(22, date(2024, 9, 1)), (23, date(2024, 10, 1))])
 def test_old_costs_fall_back_to_generic(cast, web, oak, day, generic):
-    approved(cast, oak, date(2019, 7, day), **OWN)
+    approved(cast, oak, date(2019, 7, day), curve=[{"mw": 300, "heat_rate": 10}], quick_start_adder=8, **OWN)
     triggers.review_all(system(cast, date(2024, 7, day - 1)))
-    assert not UpdateNotice.objects.exists()
+    assert not CostUpdateNotice.objects.exists()
     triggers.review_all(system(cast, date(2024, 7, day)))  # Due on 21 or 22 August.
-    assert str(generic) in web("qse-alder").get(f"/cost-update-notices/{UpdateNotice.objects.get().pk}/").text
+    assert str(generic) in web("qse-alder").get(f"/cost-update-notices/{CostUpdateNotice.objects.get().pk}/").text
     assert (caps(oak, generic - timedelta(1)), caps(oak, generic)) == ((5500, 46), (3000, 43.5))
+    # The heat rate stays, at 10 x 3.5. Only the (4 + 8) x 1.25 of variable O&M goes.
+    assert (mitigated(oak, generic - timedelta(1)), mitigated(oak, generic)) == ([(300, 50)], [(300, 35)])
     timely = submitted(cast, oak, date(2024, 8, 21), **OWN)
     assert caps(oak, generic) == (5500, 46)
     filings.withdraw_costs(timely, cast.act("qse-alder", date(2024, 8, 21)))
@@ -194,17 +212,21 @@ def test_old_costs_fall_back_to_generic(cast, web, oak, day, generic):
     assert (caps(oak, date(2024, 11, 4)), caps(oak, date(2024, 11, 5))) == ((3000, 43.5), (5500, 46))
 
 
-def test_rmr_proxies_and_contracted_capacity(cast, oak):
+def test_rmr_proxies_and_contracted_capacity(cast, web, oak):
     fuel = {"fuel_adder": D("0.5"), "startup_fuel_mmbtu": 1000, "io_a": 200, "io_b": 9, "purpose": "capacity"}
     resource = rmr_agreement(cast, **fuel).unit.resource
-    profile, estimate = unit(cast, resource=resource), {"lsl_mw": 100, "startup_om": 5000, "variable_om": 4}
+    profile, estimate = unit(cast, resource=resource), {"startup_om": 5000, "variable_om": 4}
     assert caps_on(profile, DAY).minimum_energy_cap().value == 33  # 11 MMBtu/MWh at its LSL
     with pytest.raises(Refused, match="no RMR agreement"):
-        proxies.submit_proxy(cast.act("owner"), resource=resource, month=date(2024, 11, 1), **estimate)
+        proxies.submit_estimate(cast.act("owner"), resource=resource, month=date(2024, 11, 1), **estimate)
     proxies.ask_for_revision(resource, system(cast, DAY), costs_month=date(2024, 7, 1), submitted_on=DAY)
-    proxy = proxies.submit_proxy(cast.act("owner"), resource=resource, month=date(2024, 8, 1), **estimate)
+    proxy = proxies.submit_estimate(cast.act("owner"), resource=resource, month=date(2024, 8, 1), **estimate)
     assert proxies.REVISION_DUE.on(profile).get().status == "met"
-    proxies.approve_proxy(proxy, cast.act("staff"))
+    proxies.reject_estimate(proxy, cast.act("staff", reason="Too high."))
+    assert proxies.REVISION_DUE.on(profile).filter(status="open").count() == 1
+    proxy = proxies.submit_estimate(cast.act("owner"), resource=resource, month=date(2024, 8, 1), **estimate)
+    assert "$8,500.00" in web("staff").get(f"/rmr-cost-estimates/{proxy.pk}/").text
+    proxies.approve_estimate(proxy, cast.act("staff"))
     assert caps(profile) == (8500, 42.5) and caps(profile, date(2024, 11, 1)) == (3000, 43.5)
     assert min(cap.value for _, cap in caps_on(profile, DAY).mitigated_curve()) == D("5000.01")
 
@@ -215,16 +237,26 @@ def test_indices(cast, web, oak):
     assert "8400" in web("qse-birch").get(f"/fuel-indices/?date={DAY}").text
     send(cast, web, "resource_indices", "resource,date,fiprr\nOAK,2024-08-19,4\n")
     assert caps(oak)[1] == 58
-    name_coal_source(cast.act("staff", DAY), name="Coal weekly", starts_on=DAY)
+    name_coal_source(cast.act("staff", DAY), name="Coal weekly", effective_on=DAY)
     with pytest.raises(Refused, match="60 days"):
-        name_coal_source(cast.act("staff", DAY), name="Coal daily", starts_on=DAY + timedelta(59))
+        name_coal_source(cast.act("staff", DAY), name="Coal daily", effective_on=DAY + timedelta(59))
+    name_coal_source(cast.act("staff", DAY), name="Coal daily", effective_on=DAY + timedelta(70))
+    assert [day_of(each.due_at) for each in Deadline.objects.order_by("pk")] == [DAY, DAY + timedelta(10)]
 
 
 def test_offers(api, web, oak):
     usual = {"resource": "OAK", "date": DAY, "last_hour": 24, "received_at": "2024-08-19T09:59"}
     usual |= {"expires_at": "2024-08-21T00:00", "designation": "inclusive", "gas_pct": 100, "minimum_energy": 87}
     usual |= {f"{start}_startup": 6000 for start in STARTS}
-    curve = {"mw_1": 100, "price_1": -250, "mw_2": 300, "price_2": 5000, "committed": "Y", "oil_pct": 0}
+    curve = {
+        "mw_1": 100,
+        "price_1": -250,
+        "mw_2": 300,
+        "price_2": 5000,
+        "committed": "Y",
+        "oil_pct": 0,
+        "curve_gas_pct": 0,
+    }
     changes = {
         "": {},
         "above its limit of $6,000.00": {"hot_startup": "6000.01"},
@@ -234,7 +266,10 @@ def test_offers(api, web, oak):
         "must reach 1 MW": {"mw_1": 0, "mw_2": "0.9"},
         "add up to 101%": {"oil_pct": 1},
         "lacks cold startup": {"cold_startup": ""},
-        "already committed": {"received_at": "2024-08-19T10:00"},
+        "already committed": {"received_at": "2024-08-19T18:00"},
+        "begins at 18:00": {"received_at": "2024-08-19T10:00", "committed": "N"},
+        "above LSL add up to 101%": {"curve_gas_pct": 101},
+        "had ended": {"received_at": "2024-08-20T10:00", "committed": "N"},  # For the hour from 11:00.
         "no cost profile": {"resource": "ELM"},
     }
     rows = [usual | curve | change | {"first_hour": n} for n, change in enumerate(changes.values(), 1)]
@@ -253,7 +288,7 @@ def test_offers(api, web, oak):
 
 def test_the_guarantee_of_a_train_and_an_aggregate(cast, web, oak):
     for n in (1, 2):
-        unit(cast, f"CC{n}", category="combined_cycle_gt_90", large_turbines=n, train="CC")
+        unit(cast, f"CC{n}", category="combined_cycle_gt_90", large_turbines=n, combined_cycle_train="CC")
     head = "resource,date,hour_ending,committed_by,lsl_mw,configuration,start_type,minutes_off_line,minutes_on_line"
     hours = ["CC,@,1,qse,100,CC1,hot,,,,", "CC,@,2,ruc,200,CC2,hot,60,60,,", "CC,@,3,qse,100,CC1,hot,,,,"]
     hours += ["OAK,@,2,ruc,100,,hot,5,1,1,4", "OAK,@,3,ruc,100,,,,,3,4"]
@@ -263,6 +298,50 @@ def test_the_guarantee_of_a_train_and_an_aggregate(cast, web, oak):
     # Two transitions of 6,810 and 160 MWh at $24. Three quarters of 3,000, and 200 MWh at $43.50.
     for pk, amount in ((oak.pk + 2, "$17,460.00"), (oak.pk, "$10,950.00")):
         assert amount in web("qse-alder").get(f"/cost-profiles/{pk}/guarantee/?date={DAY}").text
+    train = triggers.commitments_of(Resource.objects.get(code="CC2"), DAY, DAY)
+    assert (len(train.hours_of("CC2")), train.hours_of("CC1"), train.eligible_starts("CC2")) == (1, [], [])
+
+
+def test_a_transition_at_midnight_is_guaranteed_on_the_day_of_its_ruc_hour(cast, web, oak):
+    _, large = (unit(cast, f"CC{n}", category="combined_cycle_gt_90", large_turbines=n) for n in (1, 2))
+    hour = {"resource": "CC", "date": DAY, "hour_ending": 24}
+    ruc = hour | {"committed_by": "ruc", "lsl_mw": 200, "configuration": "CC2", "start_type": "hot"}
+    own = ruc | {"date": DAY + timedelta(1), "hour_ending": 1, "committed_by": "qse", "configuration": "CC1"}
+    load_rows(cast, tables.RUC_COMMITMENTS, [ruc, own])
+    load_rows(cast, case.GENERATION, [hour | {"interval": n, "mwh": 40} for n in (1, 2, 3, 4)])
+    # 13,620 - 6,810 for the way down, and 160 MWh at $24.
+    assert "$10,650.00" in web("staff").get(f"/cost-profiles/{large.pk}/guarantee/?date={DAY}").text
+
+
+def test_each_cap_takes_its_own_fuel_mix(cast, oak):
+    load_rows(cast, case.FUEL_PRICES, [{"date": DAY, "fop": 15, "cfip": 2}])
+    coal = unit(cast, "COAL", category="coal", curve_coal_pct=100)
+    found = caps_on(coal, DAY)
+    assert (found.minimum_energy_cap().value, found.make_whole_cap().value) == (31.5, 21)  # 10.5 x gas, and x coal
+    blank = dict.fromkeys(("minimum_energy_offer", *apart_tables.SHARES))
+    hours = [{}, {"minimum_energy_offer": 99}, {"minimum_energy_offer": 99, "oil_pct": 100}]
+    # 14.5 x the lowest index without an offer, x the registered gas, and x the offer's own oil.
+    assert [caps_on(oak, DAY).for_hour(blank | row).minimum_energy_cap().value for row in hours] == [29, 43.5, 217.5]
+    approved(cast, coal, curve=[{"mw": 300, "heat_rate": 12}], **OWN)
+    assert mitigated(coal) == [(300, 35)]  # 12 x (2 + 0.5) + 4 x 1.25
+
+
+def test_the_mitigation_procedure_is_posted_within_a_business_day(api, cast):
+    staff, qse = api("staff"), api("qse-birch")
+    made = staff.post("/api/v1/mitigation-procedures/", {"approved_on": "2024-08-30", "approved_by": "A subcommittee"})
+    url = made.json()["url"]
+    assert day_of(Deadline.objects.get().due_at) == date(2024, 9, 3)  # After a weekend and Labor Day
+    assert qse.get(url).status_code == 404
+    staff.post(f"{url}post/", {"document": SimpleUploadedFile("procedure.txt", b"x")}, format="multipart")
+    assert Deadline.objects.get().status == "met"
+    assert [each["name"] for each in qse.get(f"{url}documents/").json()["results"]] == ["procedure.txt"]
+
+
+def test_an_update_starts_from_the_approved_costs(cast, web, oak):
+    approved(cast, oak, **OWN)
+    address = f"/verifiable-costs/new/?resource={oak.resource_id}"
+    assert web("qse-alder").get(address).context["form"]["cold_om"].value() == 4000
+    assert web("qse-birch").get(address).context["form"]["cold_om"].value() is None
 
 
 def test_a_run_reports_them_apart(cast, api, web, oak):
@@ -341,7 +420,7 @@ def test_the_april_report(cast, api, web, oak):
     load_rows(cast, tables.MAKE_WHOLE_PAYMENTS, [odd])
     report = api("staff").get("/api/v1/make-whole-reports/").json()["results"][0]
     page = web("auditor").get(f"/make-whole-reports/{report['id']}/").text
-    assert ">12.5<" in page and ">33.33<" in page and "with a PPA" not in page
+    assert ">12.50<" in page and ">33.33<" in page and "with a PPA" not in page
     assert day_of(Deadline.objects.get().due_at) == date(cast.today.year, 4, 30)
     assert api("qse-alder").get(report["url"]).status_code in (403, 404)
     api("staff").post(f"{report['url']}present/", {"presented_on": str(cast.today)})

@@ -116,6 +116,7 @@ COUNTED, LEFT_OUT = -270, 180  # -20 x 0.9 x (25 - 10), and -20 x 0.9 x (0 - 10)
         ({"net_mw": D("94.9")}, LEFT_OUT),
         ({"ruc": "committed", "rtrucasa": 20}, 90),  # Half of the responsibility goes with it.
         ({"ruc": "reconfigured"}, COUNTED),
+        ({"status": "OFF", "net_mw": -4, "rtolhslr": 0, "rtmg": -1}, LEFT_OUT),  # Station use is no reserve.
         ({"rtmg": 80}, LEFT_OUT),  # Limited to its HSL.
         ({"ugen": 5}, -180),
         ({"ugen": 5, "deviation_exempt": True}, COUNTED),
@@ -148,6 +149,12 @@ def test_units_and_mras_are_left_out_while_instructed():
             case = reserves(GAS | {"resource": name} | cells, case=worked(), qse=qse, hour=when)
             assert dict(apart(case))["RTASIAMT"] == amount
             assert settle(case).amounts.equals(settle(worked()).amounts)
+
+
+def test_a_deployed_load_takes_its_responsibility_with_it_once():
+    load = {"resource": MRA["mra"], "kind": "controllable_load", "status": "ONCLR", "rtclrnpcr": 12, "rtclrnsr": 5}
+    case = reserves(load | {"rtclrnsrespr": 5, "hnsadj": 20}, case=worked(), qse=MRA["qse"], owed=20)
+    assert apart(case) == []
 
 
 def test_imbalance_ends_with_co_optimization():

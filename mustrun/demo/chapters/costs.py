@@ -1,24 +1,33 @@
-"""verifiable costs, caps and a RUC decommitment"""
+"""verifiable costs, caps, offer checks and RUC commitments"""
 
+from datetime import date
 from decimal import Decimal as D
 
 from core.files import receive
-from costs.services import filings, proxies
+from costs.models.reports import MakeWholeReport
+from costs.services import filings, procedures, proxies
+from costs.services.fuels import name_coal_source
+from costs.services.offers import check_offers
 from costs.services.profiles import add_profile
+from costs.services.reports import present_report
+from market.models.notices import Notice
 from market.models.resources import Resource
+from market.services.notices import issue_notice, topic_of
 from market.services.resources import add_resource
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
 from mustrun.demo.chapters import rmr_unit
-from protocols.apart_tables import RUC_DECOMMITMENTS
-from protocols.calendar import DAY, Hour
+from protocols.apart_tables import RUC_DECOMMITMENTS, STARTS
+from protocols.calendar import DAY, HOUR, Hour, day_start
 from protocols.case import GENERATION
-from protocols.costs.tables import COAL_PRICES, RUC_COMMITMENTS
+from protocols.costs.tables import COAL_PRICES, MAKE_WHOLE_PAYMENTS, RUC_COMMITMENTS
+from protocols.tables import HOUR_KEY
 
 ORDER = 60
 UNITS = {
     "ASPEN_2": ("Aspen steam unit 2", "QALDER", "gas_steam_reheat", 80, 420, 14),
     "LARCH_CT3": ("Larch turbine 3", "QBIRCH", "simple_cycle_gt_90", 60, 170, 4),
+    "HAZEL_1": ("Hazel steam unit 1", "QBIRCH", "gas_steam_non_reheat", 40, 160, 2),
     "ROWAN_CT1": ("Rowan turbine 1", "QALDER", "simple_cycle_le_90", 20, 48, 3),
 }
 
@@ -63,6 +72,46 @@ def file_costs(demo: Demo, units: dict[str, Resource]) -> None:
     filings.submit_costs(turbine, demo.act("qse-birch", demo.ago(4)))
 
 
+def file_overtaken_costs(demo: Demo, unit: Resource) -> None:
+    """The unit is then started for RUC over 50 times, which calls for an update."""
+    act = demo.act("qse-birch", demo.month(-7) + 2 * DAY)
+    evidence = receive("heat-rate-test.txt", b"A fictional heat rate test.\n")
+    fuel = {f"{start}_{stage}_mmbtu": mmbtu for start in STARTS for stage, mmbtu in (("fuel", 640), ("ramp", 150))}
+    costs = {"heat_rate": D("14.2"), "standard_om": True, "no_fixed_costs": True}
+    filing = filings.draft_costs(act, resource=unit, evidence=evidence, **fuel, **costs)
+    filings.submit_costs(filing, act)
+    filings.approve_costs(filing, demo.act("staff", act.today + 9 * DAY))
+
+
+def check_offers_of(demo: Demo, unit: Resource) -> None:
+    """One offer is within the unit's caps, and the other asks too much for a hot start."""
+    act = demo.act("qse-alder", day_start(demo.ago(2)) + 8 * HOUR)
+    curve = [{"mw": mw, "price": price} for mw, price in ((80, 27), (200, 33), (320, 41), (420, 58))]
+    offer = {"date": demo.ago(1), "first_hour": 7, "last_hour": 22, "expires_at": day_start(demo.today)}
+    offer |= {"designation": "inclusive", "gas_pct": 100, "minimum_energy": 46, "curve": curve}
+    for hot in (11_000, 4_900):
+        check_offers(act, resource=unit, cold_startup=12_000, intermediate_startup=8_500, hot_startup=hot, **offer)
+
+
+def publish_rules(demo: Demo) -> None:
+    """The coal index's source, the mitigation procedure, and last year's report to the TAC subcommittee."""
+    day = demo.month(-7)
+    source = name_coal_source(
+        demo.act("staff", day), name="Basin Coal Weekly and Plains Rail Rates", effective_on=day + 14 * DAY
+    )
+    for notice in Notice.objects.filter(topic=topic_of(source)):
+        issue_notice(notice, demo.act("admin", day))
+    act = demo.act("staff", day + 10 * DAY)
+    procedure = procedures.record_procedure(act, approved_on=act.today, approved_by="The demo's subcommittee")
+    procedures.post_procedure(procedure, act, document=receive("procedure.txt", b"A fictional procedure.\n"))
+    last_year = date(demo.today.year - 1, 12, 31)
+    paid = {"resource": "ASPEN_2", "date": last_year, "ruc_amount": -412_300}
+    paid |= {"decommitment_amount": -38_400, "cancellation_amount": -5_150}
+    data.upload(demo, MAKE_WHOLE_PAYMENTS, "make-whole-payments.csv", [paid])
+    if (meeting := date(demo.today.year, 4, 15)) < demo.today:
+        present_report(MakeWholeReport.objects.get(), demo.act("staff"), presented_on=meeting)
+
+
 def estimate_rmr_costs(demo: Demo) -> None:
     unit, month = Resource.objects.get(code=rmr_unit.UNIT), demo.month(-2)
     limits = {"lsl_mw": 90, "hsl_mw": rmr_unit.CAPACITY_MW, "capacity_factor_pct": 3, "gas_pct": 100}
@@ -70,20 +119,27 @@ def estimate_rmr_costs(demo: Demo) -> None:
     add_profile(
         demo.act("staff", month), resource=unit, category="gas_steam_reheat", commercial_operations_on=began, **limits
     )
-    estimate = {"lsl_mw": 90, "startup_om": 5200, "variable_om": D("3.85")}
-    proxy = proxies.submit_proxy(demo.act("owner", month), resource=unit, month=month, **estimate)
-    proxies.approve_proxy(proxy, demo.act("staff", month + 2 * DAY))
+    estimate = {"startup_om": 5200, "variable_om": D("3.85")}
+    proxy = proxies.submit_estimate(demo.act("owner", month), resource=unit, month=month, **estimate)
+    proxies.approve_estimate(proxy, demo.act("staff", month + 2 * DAY))
 
 
 def commit_and_decommit(demo: Demo) -> None:
     hours = [Hour(demo.ago(days), ending) for days in (26, 21, 17, 12, 9) for ending in (17, 18, 19)]
     start = {"start_type": "hot", "minutes_off_line": 360, "minutes_on_line": 180}
     terms = {"resource": "ROWAN_CT1", "committed_by": "ruc", "lsl_mw": 20, **start}
-    data.upload(demo, RUC_COMMITMENTS, "ruc-commitments.csv", [hour._asdict() | terms for hour in hours])
-    output = data.quarterly(
-        hours, lambda hour, n: {"resource": "ROWAN_CT1", "mwh": data.figure(6 + 2 * data.wobble(hour, n))}
-    )
-    data.upload(demo, GENERATION, "rowan-generation.csv", output)
+    rows = [hour._asdict() | terms for hour in hours]
+    rows += [
+        Hour(demo.ago(days), 18)._asdict() | terms | {"resource": "HAZEL_1", "lsl_mw": 40} for days in range(3, 104)
+    ]
+    data.upload(demo, RUC_COMMITMENTS, "ruc-commitments.csv", rows)
+    output = [
+        {name: row[name] for name in ("resource", *HOUR_KEY)}
+        | {"interval": n, "mwh": data.figure(row["lsl_mw"] * (0.3 + 0.1 * data.wobble(row["date"], n)))}
+        for row in rows
+        for n in (1, 2, 3, 4)
+    ]
+    data.upload(demo, GENERATION, "ruc-generation.csv", output)
     terms = {
         "resource": "ASPEN_2",
         "qse": "QALDER",
@@ -96,7 +152,11 @@ def commit_and_decommit(demo: Demo) -> None:
 
 
 def build(demo: Demo) -> None:
-    file_costs(demo, register(demo))
+    units = register(demo)
+    file_costs(demo, units)
+    file_overtaken_costs(demo, units["HAZEL_1"])
+    check_offers_of(demo, units["ASPEN_2"])
+    publish_rules(demo)
     estimate_rmr_costs(demo)
     commit_and_decommit(demo)
     data.upload(

@@ -4,12 +4,12 @@ from core.access import SIGNED_IN
 from core.models.base import Record
 
 
-class CoalSource(Record):
+class CoalIndexSource(Record):
     """The publications from which the Coal Fuel Index Price is taken (2.1)."""
 
     name = models.CharField("publications", max_length=200, help_text="For the coal price and for the rail price.")
-    starts_on = models.DateField("used from")
-    urgency = models.TextField(
+    effective_on = models.DateField("used from")
+    short_notice_reason = models.TextField(
         "why less notice is given", blank=True, help_text="Needed for a substitute that is used in under 60 days."
     )
 
@@ -17,7 +17,7 @@ class CoalSource(Record):
 
     class Meta:
         verbose_name = "coal index source"
-        ordering = ["-starts_on", "-id"]
+        ordering = ["-effective_on", "-id"]
 
     def __str__(self) -> str:
         return self.name
