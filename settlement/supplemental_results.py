@@ -11,18 +11,21 @@ from protocols.supplemental.dispatch import Dispatch
 from protocols.supplemental.payments import Move, Outcome, outcome
 from protocols.supplemental.sced import Steps
 from protocols.supplemental.system import System, system_of
-from settlement.models.studies import SupplementalStudy
+from settlement.models.studies import Study
 
-STEPS = ("reference", "sent", "priced")
+STEPS = ("step_1", "step_2", "step_3")
 Result = dict[str, Any]
 
 
-def system_in(study: SupplementalStudy) -> System:
-    return system_of({name: scan(file).collect() for name, file in study.tables.items()}, Fraction(study.swcap))
+def system_in(study: Study) -> System:
+    margin = None if study.mitigation_margin is None else Fraction(study.mitigation_margin)
+    return system_of(
+        {name: scan(file).collect() for name, file in study.tables.items()}, Fraction(study.swcap or 0), margin
+    )
 
 
-def outcome_of(study: SupplementalStudy, system: System, steps: list[Steps]) -> Outcome:
-    return outcome(system, steps, Fraction(study.band_pct), Fraction(study.band_mw))
+def outcome_of(study: Study, system: System, steps: list[Steps]) -> Outcome:
+    return outcome(system, steps, Fraction(study.band_pct or 0), Fraction(study.band_mw or 0))
 
 
 def _move(move: Move) -> dict[str, Any]:
@@ -35,12 +38,14 @@ def _move(move: Move) -> dict[str, Any]:
         "payee": unit.payee,
         "bus": unit.bus,
         "proxy": unit.proxy,
-        "BPSTW": cents(move.sent),
-        "BPSTH": cents(move.priced),
-        "RTLMP": cents(move.lmp),
+        "bpstw": cents(move.sent),
+        "bpsth": cents(move.priced),
+        "rtlmp": cents(move.lmp),
         "revenue": move.revenue and rounded(move.revenue.value, 6),
         "unpaid": move.unpaid,
-        "cap": between(unit.cap, *span) if move.revenue else [],
+        "cap": [
+            {"mw": rounded(mw, 6), "price": rounded(price, 6)} for mw, price in between(unit.cap, *span) if move.revenue
+        ],
     }
 
 
@@ -52,7 +57,7 @@ def written(system: System, steps: list[Steps], found: Outcome) -> bytes:
         "notes": system.notes,
         "limits": {each.name: rounded(each.limit, 2) for each in system.constraints},
         "intervals": [
-            {"sced": interval.number, **{name: step(getattr(solved, name)) for name in STEPS}}
+            {"sced": interval.number, **dict(zip(STEPS, map(step, vars(solved).values()), strict=True))}
             for interval, solved in zip(system.intervals, steps, strict=True)
         ],
         "moves": list(map(_move, found.moves)),
@@ -60,29 +65,26 @@ def written(system: System, steps: list[Steps], found: Outcome) -> bytes:
             {
                 "qse": p.qse,
                 "resource": p.resource,
-                "SRDIAMT": cents(p.increases.value),
-                "SRDDAMT": cents(p.decreases.value),
+                "srdiamt": cents(p.increases.value),
+                "srddamt": cents(p.decreases.value),
             }
             for p in found.payments
         ],
-        "SRDPTMW": rounded(found.price_taker_mw.value, 2),
+        "srdptmw": rounded(found.price_taker_mw.value, 2),
         "charges": [
-            {"qse": each.qse, "LRS": rounded(each.load_share, 6)}
-            | {
-                name: cents(getattr(each, name).value)
-                for name in ("paid", "shortfall", "by_load", "capacity_short", "uplift")
-            }
+            {"qse": each.qse, "lrs": rounded(each.load_share, 6), "shortfall_mw": rounded(each.shortfall.value, 2)}
+            | {name: cents(getattr(each, name).value) for name in ("paid", "by_load", "capacity_short", "uplift")}
             for each in found.charges
         ],
     }
     return json.dumps(result, default=str).encode()
 
 
-def result_of(study: SupplementalStudy) -> Result:
+def result_of(study: Study) -> Result:
     return json.loads(local_path(study.result_id).read_bytes()) if study.result_id else {}
 
 
-def traced(study: SupplementalStudy) -> Outcome:
+def traced(study: Study) -> Outcome:
     """The amounts with their working, from the stored Base Points and LMPs."""
 
     def step(stored: dict[str, dict[str, str]]) -> Dispatch:

@@ -2,6 +2,7 @@
 
 # The bodies are shown to users, so they mix plain integers with fractions, which mypy cannot type.
 # mypy: disable-error-code="return-value, operator, misc, arg-type"
+from protocols.ancillary.formulas import weighted
 from protocols.formula import Number, Series, formula, symbols
 from protocols.supplemental.curves import curve_of, price_at, trapezoids
 from protocols.traces import each
@@ -40,6 +41,9 @@ symbols(
     REFERENCE_LMP=("Reference LMP from SCED Step 1", "$/MWh"),
     MOC=("Mitigated Offer Cap", "$/MWh"),
     MOF=("Mitigated Offer Floor", "$/MWh"),
+    MOC_AT_LSL=("Mitigated Offer Cap at the LSL", "$/MWh"),
+    MITIGATION_MARGIN=("Share of that cap by which an offer may exceed the Reference LMP", ""),
+    MITIGATED=("The offer is subject to mitigation (3.19.4)", ""),
     OUTPUT_MW=("Average output in the SCED interval", "MW"),
     X=("Deviation band", "%"),
     Y=("Deviation band", "MW"),
@@ -51,6 +55,20 @@ symbols(
 @formula("Offer price in SCED Steps 2 and 3", section=SCED, unit="$/MWh")
 def MITIGATED_PRICE(OFFER_PRICE: Number, REFERENCE_LMP: Number, MOC: Number, MOF: Number) -> Number:
     return max(min(OFFER_PRICE, max(REFERENCE_LMP, MOC)), min(REFERENCE_LMP, MOF))
+
+
+@formula("Offer price in SCED Steps 2 and 3", section=SCED, unit="$/MWh", name="MITIGATED_PRICE", variant="NPRR520")
+def MITIGATED_PRICE_520(
+    OFFER_PRICE: Number,
+    REFERENCE_LMP: Number,
+    MOC: Number,
+    MOF: Number,
+    MITIGATED: Number,
+    MITIGATION_MARGIN: Number,
+    MOC_AT_LSL: Number,
+) -> Number:
+    cap = max(REFERENCE_LMP + MITIGATION_MARGIN * MOC_AT_LSL, MOC)
+    return max(min(OFFER_PRICE, cap) if MITIGATED else OFFER_PRICE, min(REFERENCE_LMP, MOF))
 
 
 @formula("Output is inside the deviation band", section=ELIGIBLE, unit="")
@@ -119,7 +137,7 @@ def SRDIAMT(RNWF: Series, SRDIADDREV: Series) -> Number:
 
 @formula(UP, section=INCREASES, unit="$", name="SRDIAMT", variant=BY_SECONDS)
 def SRDIAMT_BY_SECONDS(TLMP: Series, SRDIADDREV: Series) -> Number:
-    return -1 * sum(t * r for t, r in each(TLMP, SRDIADDREV)) / sum(t for t, r in each(TLMP, SRDIADDREV)) / 4
+    return -1 * weighted(TLMP, SRDIADDREV) / 4
 
 
 @formula(DOWN, section=DECREASES, unit="$")
@@ -129,7 +147,7 @@ def SRDDAMT(RNWF: Series, SRDDADDREV: Series) -> Number:
 
 @formula(DOWN, section=DECREASES, unit="$", name="SRDDAMT", variant=BY_SECONDS)
 def SRDDAMT_BY_SECONDS(TLMP: Series, SRDDADDREV: Series) -> Number:
-    return -1 * sum(t * r for t, r in each(TLMP, SRDDADDREV)) / sum(t for t, r in each(TLMP, SRDDADDREV)) / 4
+    return -1 * weighted(TLMP, SRDDADDREV) / 4
 
 
 @formula("Supplemental deployment payment, QSE total", section=TOTAL, unit="$")
@@ -166,7 +184,7 @@ def SRDPTMW(RNWF: Series, PTMW: Series) -> Number:
 
 @formula("Price taker MW in the Settlement Interval", section=SHORT, unit="MW", name="SRDPTMW", variant=BY_SECONDS)
 def SRDPTMW_BY_SECONDS(TLMP: Series, PTMW: Series) -> Number:
-    return sum(t * mw for t, mw in each(TLMP, PTMW)) / sum(t for t, mw in each(TLMP, PTMW))
+    return weighted(TLMP, PTMW)
 
 
 @formula("Capacity shortfall", section=SHORT, unit="MW")

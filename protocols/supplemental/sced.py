@@ -7,7 +7,7 @@ from fractions import Fraction
 from protocols.exact import plain
 from protocols.refusals import Refused
 from protocols.supplemental import formulas as f
-from protocols.supplemental.curves import Curve, between, redrawn
+from protocols.supplemental.curves import Curve, between, price_at, redrawn
 from protocols.supplemental.dispatch import Constraint, Dispatch, Unit, dispatch
 from protocols.supplemental.system import Generator, Interval, System
 
@@ -23,9 +23,18 @@ class Steps:
     priced: Dispatch
 
 
-def mitigated(generator: Generator, reference_lmp: Fraction) -> Curve:
-    level = [(ZERO, reference_lmp)], [(ZERO, generator.floor)]
-    return redrawn(f.MITIGATED_PRICE.function, generator.offer, level[0], generator.cap, level[1])
+def mitigated(generator: Generator, reference_lmp: Fraction, margin: Fraction | None = None) -> Curve:
+    """With a `margin`, by the rule of NPRR520."""
+    at_lsl = price_at(generator.cap, generator.lsl)
+
+    def rule(offer: Fraction, cap: Fraction, *levels: Fraction) -> Fraction:
+        prices = offer, reference_lmp, cap, generator.floor
+        if margin is None:
+            return f.MITIGATED_PRICE.function(*prices)
+        return f.MITIGATED_PRICE_520.function(*prices, generator.mitigated, margin, at_lsl)
+
+    levels = {reference_lmp, reference_lmp + (margin or 0) * at_lsl, generator.floor}
+    return redrawn(rule, generator.offer, generator.cap, *([(ZERO, level)] for level in levels))
 
 
 def three_steps(system: System, interval: Interval) -> Steps:
@@ -51,6 +60,6 @@ def three_steps(system: System, interval: Interval) -> Steps:
 
     competitive = [each for each in system.constraints if each.competitive]
     reference = step(1, {each.name: each.offer for each in interval.generators}, competitive, "deployed_mw")
-    offers = {each.name: mitigated(each, reference.lmps[each.bus]) for each in interval.generators}
+    offers = {each.name: mitigated(each, reference.lmps[each.bus], system.margin) for each in interval.generators}
     sent = step(2, offers, system.constraints)
     return Steps(reference, sent, step(3, offers, system.constraints, "deployed_mw", "recalled_mw"))

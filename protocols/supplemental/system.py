@@ -19,7 +19,7 @@ from protocols.tables import ROW
 
 Row = dict[str, Any]
 OFFER_CRITERIA = Check(
-    "supplemental.offer",
+    "supplemental-offer",
     "4.4.9.3.1",
     "In a study, an offer rises, has up to ten points, stays from -$250 to the SWCAP, and starts at zero if deployed",
 )
@@ -35,6 +35,7 @@ class Generator:
     qse: str
     bus: str
     payee: str
+    lsl: Fraction
     ldl: Fraction
     hdl: Fraction
     relaxed: bool
@@ -43,6 +44,7 @@ class Generator:
     proxy: bool
     cap: Curve
     floor: Fraction
+    mitigated: bool
     output: Fraction | None
 
 
@@ -56,10 +58,13 @@ class Interval:
 
 @dataclass(frozen=True)
 class System:
+    """With a `margin`, offers are mitigated by the rule of NPRR520."""
+
     intervals: list[Interval]
     constraints: list[Constraint]
     shortfalls: dict[str, Fraction]
     swcap: Fraction
+    margin: Fraction | None
     notes: list[str]
 
 
@@ -158,13 +163,14 @@ class _Reader:
         self.require(schedule <= hsl or lsl > hsl, "limits", row, "schedule_mw", "It is above the HSL.")
         offer = self.offer(row)
         return Generator(
-            *(name, row["qse"], row["bus"], row["train"] or name, ldl, hdl),
+            *(name, row["qse"], row["bus"], row["train"] or name, lsl, ldl, hdl),
             relaxed=bool(row["deployment"]) and ldl == lsl,
             deployment=row["deployment"],
             offer=offer,
             proxy=offer != self.curve(name, "offer"),
             cap=self.curve(name, "cap") or offer,
             floor=floor,
+            mitigated=bool(row["mitigated"]),
             output=row["output_mw"],
         )
 
@@ -200,7 +206,7 @@ class _Reader:
         return [f"{note}: {', '.join(sorted(names))}." for note, names in listed.items() if names]
 
 
-def system_of(tables: Mapping[str, pl.DataFrame], swcap: Fraction) -> System:
+def system_of(tables: Mapping[str, pl.DataFrame], swcap: Fraction, margin: Fraction | None = None) -> System:
     """`tables` is keyed like `INPUTS`. A refusal places each problem at its table, row and column."""
     reader = _Reader(tables, swcap)
     reader.check_cells()
@@ -217,4 +223,7 @@ def system_of(tables: Mapping[str, pl.DataFrame], swcap: Fraction) -> System:
         for row in reader.rows["constraints"]
     ]
     shortfalls = {row["qse"]: row["shortfall_mw"] for row in reader.rows["shortfalls"]}
-    return System(intervals, constraints, shortfalls, swcap, reader.notes())
+    notes = reader.notes()
+    if margin is not None and not any(row["mitigated"] for row in reader.rows["limits"]):
+        notes.append("No Resource is marked as mitigated, so under NPRR520 no offer is capped.")
+    return System(intervals, constraints, shortfalls, swcap, margin, notes)

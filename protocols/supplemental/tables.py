@@ -31,6 +31,7 @@ LIMITS = Table(
         Column("floor_price", "number", False, about="Its Mitigated Offer Floor. Blank: -250"),
         Column("output_mw", "number", False, about="What it produced. Blank: its Step 2 Base Point"),
         Column("train", "identifier", False, about="The Combined Cycle Train that is paid for it"),
+        Column("mitigated", "flag", False, about="Under NPRR520: its offer is subject to mitigation (3.19.4)"),
     ),
     key=("resource", "sced"),
 )
@@ -49,7 +50,11 @@ LOAD = Table(
 CONSTRAINTS = Table(
     "sced_constraints",
     "Constraints",
-    (_CONSTRAINT, Column("limit_mw", "number"), Column("competitive", "flag")),
+    (
+        _CONSTRAINT,
+        Column("limit_mw", "number", about="In both directions"),
+        Column("competitive", "flag", about="Step 1 observes only these"),
+    ),
     key=("constraint",),
 )
 SHIFT_FACTORS = Table(

@@ -1,77 +1,23 @@
-from decimal import Decimal
+"""One form serves both kinds of study, and keeps only the fields of the kind at hand."""
+
 from typing import Any
 
 from django import forms
-from django.db.models import Q
 
-from core.access import STAFF
-from core.forms.base import Form, RecordForm
-from core.forms.fields import DateField, DecimalField, RecordField, RowsField
+from core.access import QSE, STAFF
+from core.forms.base import RecordForm
+from core.forms.fields import RowsField
+from core.forms.tables import TableField
 from market.models.resources import Resource
-from protocols.refusals import Refused
-from protocols.what_if import PARAMETERS, PRICES, TERMS, Change
+from protocols.supplemental import tables
+from settlement.forms.what_if import SupposedChangeForm, SupposedOutageForm, WeakEventForm
 from settlement.models.runs import CALCULATED, Run, Statement
 from settlement.models.studies import Study
+from settlement.services.supplemental import DEFAULTS
+from settlement.services.what_if import LISTS
 
-LISTS = ("changes", "outages", "weak_events")
-_PARAMETERS = [(name, f"{name[:3]}: {each.title} ({each.unit or 'a fraction'})") for name, each in PARAMETERS.items()]
-WHAT: Any = [
-    ("", "Choose…"),
-    *(
-        (group, [(name, each.title) for name, each in inputs.items()])
-        for group, inputs in (("Terms", TERMS), ("Prices", PRICES))
-    ),
-    ("Parameters of the Protocols", _PARAMETERS),
-]
-
-
-def _number(label: str, least: int, most: int, required: bool = False) -> DecimalField:
-    return DecimalField(
-        label=label, min_value=Decimal(least), max_value=Decimal(most), decimal_places=6, required=required
-    )
-
-
-class _ResourceRow(Form):
-    resource = RecordField(Resource.objects.none())
-
-    def prepare(self) -> None:
-        """Those with an agreement. For a QSE, those that it represents, or did under an agreement."""
-        qse = getattr(self.user, "participant_id", None)
-        found = Resource.objects.filter(Q(mras__isnull=False) | Q(rmr_units__isnull=False))
-        own = Q(qse=qse) | Q(mras__agreement__qse=qse) | Q(rmr_units__agreement__qse=qse)
-        self.narrow("resource", Resource.objects.filter(pk__in=(found.filter(own) if qse else found).values("pk")))
-
-
-class SupposedChangeForm(_ResourceRow):
-    what = forms.ChoiceField(choices=WHAT)
-    resource = RecordField(Resource.objects.none(), label="Only for one resource", required=False)
-    to = _number("New value", -(10**9), 10**9)
-    by_pct = _number("Or change by (%)", -100, 10_000)
-
-    field_order = ["what", "resource"]
-
-    def clean(self) -> dict[str, Any]:
-        if not self.errors:
-            try:
-                Change(**self.cleaned_data).check()
-            except Refused as refusal:
-                self.add_error(None, str(refusal))
-        return self.cleaned_data
-
-
-class SupposedOutageForm(_ResourceRow):
-    first_day = DateField(label="From")
-    last_day = DateField(label="Through")
-
-    def clean(self) -> dict[str, Any]:
-        if not self.errors and self.cleaned_data["last_day"] < self.cleaned_data["first_day"]:
-            self.add_error("last_day", "It is before the first day.")
-        return self.cleaned_data
-
-
-class WeakEventForm(_ResourceRow):
-    day = DateField()
-    performance_pct = _number("Delivers (% of its obligation)", 0, 100, required=True)
+SETTINGS = [*DEFAULTS, "mitigation_margin"]
+WHAT_IF = ["run", "statement", *LISTS]
 
 
 class StudyForm(RecordForm):
@@ -83,14 +29,33 @@ class StudyForm(RecordForm):
         required=False,
         help_text="On a day without an event, the MRA is deployed for its first block of Contracted Hours.",
     )
+    offers = TableField(tables.OFFERS, required=False)
+    limits = TableField(tables.LIMITS, label="Resource limits", required=False)
+    load = TableField(tables.LOAD, required=False)
+    constraints = TableField(tables.CONSTRAINTS, required=False)
+    shift_factors = TableField(tables.SHIFT_FACTORS, required=False)
+    shortfalls = TableField(tables.SHORTFALLS, label="Capacity shortfalls", required=False)
 
-    sections = {"What to copy": ["title", "run", "statement"], "What to suppose": LISTS}
+    sections = {
+        "The study": ["title", "run", "statement"],
+        "What to suppose": LISTS,
+        "One Settlement Interval under NPRR444, which ERCOT rejected": [*SETTINGS, "example"],
+        "Resources and load": ["offers", "limits", "load"],
+        "The network, if it limits the dispatch": ["constraints", "shift_factors"],
+        "For option B": ["shortfalls"],
+    }
 
     class Meta(RecordForm.Meta):
         model = Study
-        fields = ["title"]
+        fields = ["title", *SETTINGS]
+
+    def keep_kind(self, kind: Any) -> None:
+        for name in [name for name in self.fields if name not in ("title", "kind", "reason")]:
+            if (name in WHAT_IF) == (kind == Study.Kind.SUPPLEMENTAL):
+                del self.fields[name]
 
     def prepare(self) -> None:
+        self.keep_kind(self.record.kind)
         ids = dict(Resource.objects.values_list("code", "pk"))
         for name in LISTS:
             self.initial[name] = [
@@ -99,13 +64,30 @@ class StudyForm(RecordForm):
 
 
 class NewStudyForm(StudyForm):
+    kind = forms.ChoiceField(
+        choices=Study.Kind.choices, required=False, widget=forms.HiddenInput, help_text="what_if, if left out."
+    )
+    example = forms.BooleanField(label="Take the five-bus example for each file that I do not give", required=False)
+
     class Meta(StudyForm.Meta):
-        fields = ["title", "run", "statement"]
+        fields = ["title", "run", "statement", *SETTINGS]
         help_texts = {"run": "For the whole market.", "statement": "For one QSE, with the others' amounts held fixed."}
 
     def prepare(self) -> None:
+        """Only staff and QSEs have anything to copy."""
+        asked = (self.data if self.is_bound else self.initial).get("kind")
+        self.kind = asked or (Study.Kind.WHAT_IF if (STAFF | QSE).could(self.user) else Study.Kind.SUPPLEMENTAL)
+        self.keep_kind(self.kind)
+        if self.kind == Study.Kind.SUPPLEMENTAL:
+            self.initial |= DEFAULTS
+            return
         self.narrow("run", Run.objects.filter(status__in=CALCULATED))
         self.narrow("statement", Statement.objects.filter(run__status__in=CALCULATED).select_related("run", "qse"))
         if not STAFF.could(self.user) and "run" not in self.data:
             del self.fields["run"]
             self.fields["statement"].required = True
+
+    def clean(self) -> dict[str, Any]:
+        if self.files and self.kind == Study.Kind.WHAT_IF:
+            self.add_error("kind", "A what-if takes no files. Give the kind supplemental.")
+        return self.cleaned_data | {"kind": self.kind}

@@ -1,122 +1,67 @@
-from decimal import Decimal
+"""The list of studies, and what both kinds share."""
 
-import polars as pl
+from typing import TypedDict
 
-from core.access import ERCOT, QSE, STAFF, Viewer
+from core.access import Viewer
 from core.actions import Action
 from core.attributes import Attribute
-from core.blocks import Blocks, Buttons, Figures, Heading, Note, Table, Text
-from core.collections import Ask, Collection, Download
-from core.files import scan
+from core.blocks import Blocks, Buttons, Text
+from core.collections import Collection
 from core.problems import problem_table
-from core.values import Link, Money, who_pays
-from formats.results import amounts_csv
-from protocols.comparison import compare
-from settlement.comparisons import moved_table
-from settlement.downloads import differences_csv
-from settlement.forms.studies import NewStudyForm, StudyForm
-from settlement.models.runs import CALCULATED, Run, Statement
+from core.values import Link, Money
+from protocols.what_if import Change, Outage, WeakEvent
+from settlement.forms.studies import SETTINGS, NewStudyForm, StudyForm
 from settlement.models.studies import Study
-from settlement.pages.runs import RUNS
-from settlement.pages.statements import STATEMENTS
-from settlement.services.studies import edit_study, measured, start_study, suppositions
-from settlement.summaries import daily_chart
+from settlement.services.studies import edit_study, start_study
 
-ESTIMATES = ("standby_cost", "rmr_fuel_adder", "fip", "fop", "cfip")
 PRIVATE = "A study never reaches a statement, and only your side can see it."
+KINDS = (
+    "A what-if settles a run or a statement again with other terms, prices or rules, an outage or a weak event. "
+    "A supplemental deployment study prices one interval by a rule that ERCOT rejected."
+)
+
+
+class Effect(TypedDict):
+    supposing: str
+    added_cost: Money
+
+
+def _kinds(study: None) -> Blocks:
+    yield Text(f"{KINDS} {PRIVATE}")
+    links = [Link(label, f"/studies/new/?kind={kind}") for kind, label in Study.Kind.choices]
+    yield Buttons([*links, Link("Templates for a supplemental study", "/studies/templates/")])
+
+
+def _kept(study: Study) -> Blocks:
+    if study.tables:
+        yield Text("A file that you do not give stays as it is.")
+
 
 STUDIES = Collection(
     Study,
     "studies",
     menu="Settlement",
-    about=f"Settle a run or a statement again with other terms, prices or rules, an outage or a weak event. {PRIVATE}",
+    about=f"{KINDS} {PRIVATE}",
     empty="No studies yet. Start one here, or from the page of a run or a statement.",
     key=["title"],
-    columns=[
-        Attribute("of", "Copy of", get=lambda study: str(study.statement or study.run)),
-        "change",
-        "author",
-        Attribute("created_at", "Started"),
+    columns=["kind", "added_cost", "author", Attribute("created_at", "Started")],
+    fields=["run", "statement", *SETTINGS],
+    data=[
+        Attribute("changes", holds=list[Change]),
+        Attribute("outages", holds=list[Outage]),
+        Attribute("weak_events", holds=list[WeakEvent]),
+        Attribute("effects", holds=list[Effect]),
+        "problems",
     ],
-    fields=["run", "statement"],
-    data=["changes", "outages", "weak_events", "effects", "problems"],
     related=["statement__run", "statement__qse"],
     search=["title"],
-    listed_for=ERCOT | QSE,
-    create=Action(start_study, NewStudyForm, PRIVATE, label="Start a study"),
-    actions=[Action(edit_study, StudyForm)],
+    filters=["kind"],
+    create=Action(start_study, NewStudyForm, _kinds, label="Start a study"),
+    actions=[Action(edit_study, StudyForm, _kept)],
 )
-
-
-def sides(study: Study) -> list[pl.DataFrame]:
-    return [scan(file).collect() for file in (study.before_id, study.after_id) if file]
 
 
 @STUDIES.panel("Why it failed", order=-2)
 def problems(study: Study, user: Viewer) -> Blocks:
     if study.problems:
         yield problem_table(study.problems)
-
-
-@STUDIES.panel("Result", order=-1)
-def result(study: Study, user: Viewer) -> Blocks:
-    if study.change is None:
-        yield Table(["Supposing"], [[str(each)] for each in suppositions(study)])
-        return
-    old, new = sides(study)
-    before, after = (Decimal(measured(study, lines)["amount"].sum()) for lines in (old, new))
-    measure, whom = ("Net amount", "the QSE") if study.statement_id else ("Cost to load", "load")
-    verdict = f"{whom} is {'worse' if study.change > 0 else 'better'} off" if study.change else "nothing moves"
-    yield Figures(
-        [
-            ("Change", Money(study.change), verdict),
-            (f"{measure} as it is", Money(before), who_pays(before)),
-            (f"{measure} in this study", Money(after), who_pays(after)),
-        ]
-    )
-    if study.settled_as != study.source.run:
-        yield Note("An Initial settlement ignores availability, so both sides are settled as a Final.", "neutral")
-    if study.settled_as != "initial" and any(each["what"] in ESTIMATES for each in study.changes):
-        yield Note("Where an RMR unit's actual costs are in, they are paid whatever its estimates are.", "neutral")
-    rows = [[each["supposing"], Money(Decimal(each["change"]))] for each in study.effects]
-    yield Table(["Supposing", "Change"], rows, ["All", Money(study.change)] if len(rows) > 1 else ())
-    if len(rows) > 1:
-        yield Text("Each supposition adds to those above it.")
-    if study.outages or study.weak_events:
-        yield Text(
-            f"This covers {study.source.period} only. An RMR outage stays in the rolling availability window, "
-            "and an event's factor stands until the next event, so later months can lose too."
-        )
-    yield Heading("Which amounts moved")
-    yield moved_table(old, new)
-    moved = compare(old, new).rename({"difference": "amount"})
-    shown = moved if study.statement_id else moved.filter(pl.col("resource").is_not_null())
-    if shown.height:
-        yield daily_chart(study.source, shown, "The change by Operating Day")
-
-
-@STUDIES.view("differences.csv", "Every difference (CSV)", when=lambda study: study.after_id)
-def differences(ask: Ask) -> Download:
-    return differences_csv(compare(*sides(ask.record)), "before", "after")
-
-
-@STUDIES.view("amounts.csv", "The study's amounts (CSV)", when=lambda study: study.after_id)
-def amounts(ask: Ask) -> Download:
-    return Download("study-amounts.csv", amounts_csv(sides(ask.record)[1]))
-
-
-def _studies_of(user: Viewer, name: str, record: Run | Statement) -> Blocks:
-    if (found := Study.objects.visible_to(user).filter(**{name: record})).exists():
-        yield Table.of(found, "change", "author", link=True)
-    if (STAFF | QSE).could(user):
-        yield Buttons([Link("Study a change", f"{STUDIES.href}new/?{name}={record.pk}")])
-
-
-@RUNS.panel("What if", order=5)
-def run_studies(run: Run, user: Viewer) -> Blocks:
-    return _studies_of(user, "run", run) if run.status in CALCULATED else []
-
-
-@STATEMENTS.panel("What if", order=5)
-def statement_studies(statement: Statement, user: Viewer) -> Blocks:
-    return _studies_of(user, "statement", statement) if statement.run.status in CALCULATED else []

@@ -1,67 +1,52 @@
+"""A supplemental deployment study's templates and result."""
+
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 from urllib.parse import urlencode
 
 from core.access import Viewer
-from core.actions import Action
-from core.attributes import Attribute
 from core.blocks import Blocks, Buttons, Figures, Heading, Note, Table, Text
 from core.charts import Chart, Series
-from core.collections import Ask, Collection, Download, href
+from core.collections import Ask, Download, href
 from core.explanations import explanation
-from core.problems import problem_table
-from core.values import Link, Money, as_text, who_pays
+from core.values import Code, Link, Money, as_text, who_pays
 from formats.frames import from_rows
 from formats.writing import csv_chunks
 from protocols.refusals import Problem, Refused
 from protocols.supplemental.curves import between
 from protocols.supplemental.example import five_bus
 from protocols.supplemental.tables import INPUTS
-from settlement.forms.supplemental import (
-    NewSupplementalForm,
-    PaidAreaForm,
-    StudyWorkingForm,
-    SupplementalForm,
-)
-from settlement.models.studies import SupplementalStudy
-from settlement.services.supplemental import edit_supplemental_study, start_supplemental_study
+from settlement.forms.supplemental import PaidAreaForm, StudyWorkingForm
+from settlement.models.studies import Study
+from settlement.pages.studies import STUDIES
 from settlement.supplemental_results import STEPS, Result, result_of, traced
 
-SLUG = "supplemental-studies"
 REJECTED = "ERCOT rejected this rule, NPRR444, in May 2013. Nothing here is paid or charged."
 MOST_ROWS = 60
 
 
-def _guide(study: SupplementalStudy | None) -> Blocks:
+@STUDIES.list_view("templates", "Templates for a supplemental study")
+def templates(ask: Ask) -> Blocks:
     yield Note(REJECTED, "waiting")
-    kept = " A file that you do not give stays as it is." if study else ""
-    yield Text(f"A study covers one 15-minute Settlement Interval. The templates hold the PJM five-bus case.{kept}")
-    yield Buttons([Link(f"{table.title} (CSV)", f"/{SLUG}/{name}.csv") for name, table in INPUTS.items()])
-
-
-SUPPLEMENTAL = Collection(
-    SupplementalStudy,
-    SLUG,
-    menu="Settlement",
-    about=f"Three-step SCED, with payments to those dispatched off their offers. {REJECTED}",
-    empty="No studies yet. Start one from your own files, or from the five-bus example.",
-    key=["title"],
-    columns=["total", "author", Attribute("created_at", "Started")],
-    fields=["band_pct", "band_mw", "swcap"],
-    data=["problems"],
-    search=["title"],
-    create=Action(start_supplemental_study, NewSupplementalForm, _guide, label="Start a study"),
-    actions=[Action(edit_supplemental_study, SupplementalForm, _guide)],
-)
+    yield Text("A study covers one 15-minute Settlement Interval. The templates hold the PJM five-bus case.")
+    yield Buttons([Link("Start a supplemental deployment study", f"{STUDIES.href}new/?kind=supplemental")])
+    for table in INPUTS.values():
+        yield Heading(table.title)
+        rows = [
+            [Code(each.name), each.required, ". ".join(filter(None, [", ".join(each.choices), each.about]))]
+            for each in table.columns
+        ]
+        yield Table(["Column", "Required", "Holds"], rows)
+        yield Buttons([Link(f"{table.title} (CSV)", f"{STUDIES.href}{table.name}.csv")])
 
 
 def _add_template(name: str) -> None:
     table = INPUTS[name]
 
-    @SUPPLEMENTAL.list_view(f"{name}.csv", f"Template: {table.title.lower()}", listed=False)
+    @STUDIES.list_view(f"{table.name}.csv", f"Template: {table.title.lower()}", listed=False)
     def template(ask: Ask) -> Download:
-        return Download(f"{name}.csv", b"".join(csv_chunks(table, [from_rows(table, five_bus()[name])])))
+        return Download(f"{table.name}.csv", b"".join(csv_chunks(table, [from_rows(table, five_bus()[name])])))
 
 
 for _name in INPUTS:
@@ -79,8 +64,8 @@ def _table(columns: list[str], rows: list[list[Any]]) -> Blocks:
 
 
 def paid_area(move: dict[str, Any]) -> Chart:
-    cap = [(Fraction(mw), Fraction(price)) for mw, price in move["cap"]]
-    sent, priced, lmp = (Fraction(move[name]) for name in ("BPSTW", "BPSTH", "RTLMP"))
+    cap = [(Fraction(point["mw"]), Fraction(point["price"])) for point in move["cap"]]
+    sent, priced, lmp = (Fraction(move[name]) for name in ("bpstw", "bpsth", "rtlmp"))
     (mw, prices), (inside, floor) = (
         zip(*curve, strict=True) for curve in (cap, between(cap, min(sent, priced), max(sent, priced)))
     )
@@ -94,52 +79,53 @@ def paid_area(move: dict[str, Any]) -> Chart:
     return Chart(f"{move['resource']} in SCED interval {move['sced']}: {moved}", mw, series, "$/MWh", "MW")
 
 
-def _allocations(study: SupplementalStudy, result: Result) -> Blocks:
+def _allocations(study: Study, result: Result) -> Blocks:
     def working(row: dict[str, str], name: str) -> Any:
         query, amount = urlencode({"qse": row["qse"], "amount": name}), Decimal(row[name])
         return Link(Money(amount), href(study, f"working/?{query}")) if amount else Money(amount)
 
-    def options(row: dict[str, Any]) -> list[Money]:
-        second = Decimal(row["capacity_short"]) + Decimal(row["uplift"])
-        return [Money(second), Money(second - Decimal(row["by_load"]))]
+    def total(*names: str) -> Money:
+        return Money(sum((Decimal(row[name]) for row in charges for name in names), Decimal(0)))
 
-    names = ("paid", "by_load", "capacity_short", "uplift")
-    sums = {name: sum(Decimal(row[name]) for row in result["charges"]) for name in names}
-    yield Heading("Who would pay, under each option")
+    charges, names = result["charges"], ("paid", "by_load")
+    yield Heading("Who would pay under option A: Load Ratio Share")
     yield Table(
-        [
-            *("QSE", "Load share (%)", "Short (MW)", "Payments", "A: by load"),
-            *("B: capacity-short", "B: uplift", "B: in all", "B less A"),
-        ],
-        [
-            [
-                *(row["qse"], round(100 * Decimal(row["LRS"]), 2), Decimal(row["shortfall"])),
-                *(working(row, name) for name in names),
-                *options(row),
-            ]
-            for row in result["charges"]
-        ],
-        ["All", "", "", *map(Money, sums.values()), *options(sums)],
+        ["QSE", "Load Ratio Share (%)", "Its payments", "Its charge"],
+        [[row["qse"], round(100 * Decimal(row["lrs"]), 2), *(working(row, name) for name in names)] for row in charges],
+        ["All", "", *map(total, names)],
+    )
+    names, rows = ("capacity_short", "uplift"), []
+    for row in charges:
+        both = sum(Decimal(row[name]) for name in names)
+        parts = (working(row, name) for name in names)
+        rows.append(
+            [row["qse"], Decimal(row["shortfall_mw"]), *parts, Money(both), Money(both - Decimal(row["by_load"]))]
+        )
+    yield Heading("Who would pay under option B: those short of capacity first")
+    yield Table(
+        ["QSE", "Shortfall (MW)", "Capacity-short charge", "Uplift", "In all", "More than under A"],
+        rows,
+        ["All", "", *map(total, names), total(*names), ""],
     )
     yield Text(
         "ERCOT would pay a negative amount. Each opens into its working. Rounding can leave the totals cents apart."
     )
 
 
-def _dispatch(study: SupplementalStudy, result: Result) -> Blocks:
+def _dispatch(study: Study, result: Result) -> Blocks:
     def revenue(move: dict[str, Any]) -> Any:
         query = urlencode({"resource": move["resource"], "sced": move["sced"]})
         return move["revenue"] and Link(_money(move["revenue"]), href(study, f"area/?{query}"))
 
     yield Heading("Base Points")
     yield from _table(
-        ["Resource", "SCED", "Offer", "Step 2 (MW)", "Step 3 (MW)", "LMP", "Revenue an hour", "Not paid because"],
+        ["Resource", "SCED", "Step 2 (MW)", "Step 3 (MW)", "LMP ($/MWh)", "Revenue an hour", "Not paid because"],
         [
             [
-                *(move["resource"], move["sced"], "Proxy" if move["proxy"] else "As submitted"),
-                *(Decimal(move["BPSTW"]), Decimal(move["BPSTH"]), _money(move["RTLMP"]), revenue(move), move["unpaid"]),
+                *(f"{move['resource']}{' (proxy offer)' if move['proxy'] else ''}", move["sced"]),
+                *(Decimal(move["bpstw"]), Decimal(move["bpsth"]), _money(move["rtlmp"]), revenue(move), move["unpaid"]),
             ]
-            for move in sorted(result["moves"], key=lambda move: move["BPSTW"] == move["BPSTH"])
+            for move in sorted(result["moves"], key=lambda move: move["bpstw"] == move["bpsth"])
         ],
     )
     yield Heading("LMPs, in $/MWh")
@@ -148,7 +134,7 @@ def _dispatch(study: SupplementalStudy, result: Result) -> Blocks:
         [
             [bus, each["sced"], *(_money(each[step]["lmps"][bus]) for step in STEPS)]
             for each in result["intervals"]
-            for bus in each["sent"]["lmps"]
+            for bus in each["step_2"]["lmps"]
         ],
     )
     binding = [
@@ -160,26 +146,25 @@ def _dispatch(study: SupplementalStudy, result: Result) -> Blocks:
     ]
     if binding:
         yield Heading("Binding constraints")
-        yield from _table(["Constraint", "SCED", "Step", "Flow (MW)", "Shadow Price"], binding)
+        yield from _table(["Constraint", "SCED", "Step", "Flow (MW)", "Shadow Price ($/MWh)"], binding)
 
 
-@SUPPLEMENTAL.panel("Result", order=-1)
-def outcome(study: SupplementalStudy, user: Viewer) -> Blocks:
-    yield Note(REJECTED, "waiting")
-    if study.problems:
-        yield problem_table(study.problems)
-    if study.total is None:
+@STUDIES.panel("Result", order=-1)
+def outcome(study: Study, user: Viewer) -> Blocks:
+    if study.kind == Study.Kind.SUPPLEMENTAL:
+        yield Note(REJECTED, "waiting")
+    if study.added_cost is None or not solved(study):
         return
-    result = result_of(study)
+    result, total = result_of(study), -study.added_cost
     paid = [move for move in result["moves"] if move["revenue"]]
     yield Figures(
         [
             (
                 "Payments for the interval",
-                Money(study.total),
-                f"would be {who_pays(study.total)}" if study.total else "",
+                Money(total),
+                f"would be {who_pays(total)}" if total else "",
             ),
-            ("Price taker MW", Decimal(result["SRDPTMW"]), "relaxed limits and deployed load"),
+            ("Price taker MW", Decimal(result["srdptmw"]), "relaxed limits and deployed load"),
             ("Resources that qualify", len(result["payments"]), "moved between Steps 2 and 3"),
         ]
     )
@@ -190,27 +175,32 @@ def outcome(study: SupplementalStudy, user: Viewer) -> Blocks:
         yield Note("Notes", "neutral", notes)
     if paid:
         yield paid_area(max(paid, key=lambda move: Decimal(move["revenue"])))
+        yield Heading("Who would be paid")
         yield from _table(
             ["Resource", "QSE", "For increases (SRDIAMT)", "For decreases (SRDDAMT)"],
             [
-                [row["resource"], row["qse"], _money(row["SRDIAMT"]), _money(row["SRDDAMT"])]
+                [row["resource"], row["qse"], _money(row["srdiamt"]), _money(row["srddamt"])]
                 for row in result["payments"]
             ],
         )
     yield from _allocations(study, result)
-    yield from _dispatch(study, result)
 
 
-def solved(study: SupplementalStudy) -> bool:
+@STUDIES.panel("The dispatch", order=-1)
+def dispatched(study: Study, user: Viewer) -> Blocks:
+    return _dispatch(study, result_of(study)) if solved(study) else []
+
+
+def solved(study: Study) -> bool:
     return bool(study.result_id)
 
 
-@SUPPLEMENTAL.view("result.json", "Every result (JSON)", when=solved)
+@STUDIES.view("result.json", "Every result (JSON)", when=solved)
 def result_file(ask: Ask) -> Download:
     return Download("result.json", ask.record.result)
 
 
-@SUPPLEMENTAL.view("area", "The paid area", form=PaidAreaForm, when=solved, listed=False)
+@STUDIES.view("area", "The paid area", form=PaidAreaForm, when=solved, listed=False)
 def area(ask: Ask) -> Blocks:
     wanted = ask.values["resource"], ask.values["sced"]
     found = [move for move in result_of(ask.record)["moves"] if (move["resource"], move["sced"]) == wanted]
@@ -219,7 +209,7 @@ def area(ask: Ask) -> Blocks:
     return [Note(REJECTED, "waiting"), paid_area(found[0])]
 
 
-@SUPPLEMENTAL.view("working", "How this amount came about", form=StudyWorkingForm, when=solved, listed=False)
+@STUDIES.view("working", "How this amount came about", form=StudyWorkingForm, when=solved, listed=False)
 def working(ask: Ask) -> Blocks:
     qse, amount = ask.values["qse"], ask.values["amount"]
     found = next((each for each in traced(ask.record).charges if each.qse == qse), None)

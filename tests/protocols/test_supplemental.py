@@ -16,6 +16,7 @@ from protocols.supplemental.system import system_of
 from protocols.supplemental.tables import INPUTS
 
 CAP = "Q=100,200,300 P=20,30,50"
+BY_520 = "MOC=60 MOF=-20 MOC_AT_LSL=50 MITIGATION_MARGIN=0.01"
 SWCAP = F(5000)
 
 
@@ -62,6 +63,10 @@ def value(call):
         ("MITIGATED_PRICE OFFER_PRICE=900 REFERENCE_LMP=35 MOC=60 MOF=-20", 60),
         ("MITIGATED_PRICE OFFER_PRICE=900 REFERENCE_LMP=80 MOC=60 MOF=-20", 80),
         ("MITIGATED_PRICE OFFER_PRICE=-250 REFERENCE_LMP=-30 MOC=60 MOF=-20", -30),
+        (f"MITIGATED_PRICE OFFER_PRICE=900 REFERENCE_LMP=80 {BY_520} MITIGATED=Y", "80.5"),
+        (f"MITIGATED_PRICE OFFER_PRICE=900 REFERENCE_LMP=35 {BY_520} MITIGATED=Y", 60),
+        (f"MITIGATED_PRICE OFFER_PRICE=900 REFERENCE_LMP=80 {BY_520} MITIGATED=N", 900),
+        (f"MITIGATED_PRICE OFFER_PRICE=-99 REFERENCE_LMP=80 {BY_520} MITIGATED=N", -20),
         ("WITHIN_BAND OUTPUT_MW=210 BPSTW=200 X=5 Y=5", 1),
         ("WITHIN_BAND OUTPUT_MW=44.9 BPSTW=50 X=5 Y=5", 0),
     ],
@@ -103,8 +108,8 @@ def test_proxy_offer_curves():
     )
 
 
-def solved(rows, band=(5, 5)):
-    system = system_of({name: from_rows(INPUTS[name], each) for name, each in rows.items()}, SWCAP)
+def solved(rows, band=(5, 5), margin=None):
+    system = system_of({name: from_rows(INPUTS[name], each) for name, each in rows.items()}, SWCAP, margin)
     steps = [three_steps(system, interval) for interval in system.intervals]
     return steps, outcome(system, steps, *map(F, band))
 
@@ -166,16 +171,29 @@ def test_load_added_back_beyond_all_capacity_is_priced_at_the_cap():
     assert found.moves[0].revenue.value == 5000 * 150 - 1375 - 4000
 
 
-@pytest.mark.parametrize(("competitive", "price"), [(False, 60), (True, 900)])
-def test_an_offer_behind_a_non_competitive_constraint_is_capped(competitive, price):
+@pytest.mark.parametrize(
+    ("competitive", "cap", "margin", "marked", "price"),
+    [
+        (False, 60, None, False, 60),
+        (True, 60, None, False, 900),
+        (False, 10, F("0.01"), True, F("20.1")),  # NPRR520: the Reference LMP and 1% of the cap at LSL
+        (False, 10, F("0.01"), False, 900),
+    ],
+)
+def test_an_offer_behind_a_non_competitive_constraint_is_capped(competitive, cap, margin, marked, price):
     steps, found = solved(
         {
-            "offers": [*offers("FAR", "0:20 500:20"), *offers("NEAR", "0:900 500:900"), *offers("NEAR", "0:60", "cap")],
-            "limits": [unit("FAR", 0, 500), unit("NEAR", 0, 500, bus="Y")],
+            "offers": [
+                *offers("FAR", "0:20 500:20"),
+                *offers("NEAR", "0:900 500:900"),
+                *offers("NEAR", f"0:{cap}", "cap"),
+            ],
+            "limits": [unit("FAR", 0, 500), unit("NEAR", 0, 500, bus="Y", mitigated=marked)],
             "load": [{"qse": "L", "bus": "Y", "mw": 300}],
             "constraints": [{"constraint": "XY", "limit_mw": 100, "competitive": competitive}],
             "shift_factors": [{"constraint": "XY", "bus": "Y", "shift_factor": -1}],
-        }
+        },
+        margin=margin,
     )
     assert steps[0].priced.lmps == {"X": 20, "Y": price}
     assert (steps[0].priced.shadow_prices, steps[0].sent.base_points["NEAR"]) == ({"XY": price - 20}, 200)

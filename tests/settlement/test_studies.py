@@ -13,11 +13,11 @@ from tests.contracts import AUGUST
 from tests.crawl import crawl
 from tests.settlement.desk import DAY, published
 
-STUDIES, SUPPLEMENTAL = "/api/v1/studies/", "/api/v1/supplemental-studies/"
+STUDIES = "/api/v1/studies/"
 
 
-def studied(client, address=STUDIES, format="json", **values):
-    made = client.post(address, {"title": "A study", **values}, format=format)
+def studied(client, format="json", **values):
+    made = client.post(STUDIES, {"title": "A study", **values}, format=format)
     assert made.status_code == 201, made.content
     drain()
     return client.get(made.json()["url"]).json()
@@ -25,7 +25,7 @@ def studied(client, address=STUDIES, format="json", **values):
 
 def effects(study):
     assert study["status"] == "calculated", study["problems"]
-    return [Decimal(each["change"]) for each in study["effects"]]
+    return [Decimal(each["added_cost"]) for each in study["effects"]]
 
 
 def market(cast, **terms):
@@ -48,7 +48,7 @@ def test_staff_change_terms_and_the_run_stays_as_it_was(cast, api, web):
     changes = [{"what": "standby_price", "resource": "ASH_RETAIL", "to": 15}, {"what": "standby_cost", "by_pct": -10}]
     study = studied(staff, run=run.pk, changes=changes)
     assert effects(study) == [3 * 10 * 4, -200 * 24]
-    assert study["change"] == "-4680.00"
+    assert study["added_cost"] == "-4680.00"
     assert list(Statement.objects.values_list("net", "version")) == stated
     for url, _, response in crawl(web("staff"), f"/studies/{study['id']}/", within=lambda url: "/studies/" in url):
         assert response.status_code == 200, url
@@ -110,25 +110,31 @@ def test_a_study_needs_sound_suppositions(cast, api):
 
 
 def test_the_templates_run_from_upload_to_result(cast, api, web):
-    birch, band = api("qse-birch"), {"band_pct": 5, "band_mw": 5, "swcap": 5000}
-    texts = {name: b"".join(birch.get(f"{SUPPLEMENTAL}{name}.csv").streaming_content) for name in INPUTS}
+    birch, kind = api("qse-birch"), {"kind": "supplemental"}
+    texts = {name: b"".join(birch.get(f"{STUDIES}sced_{name}.csv").streaming_content) for name in INPUTS}
 
     def files(**changed):
         return {name: SimpleUploadedFile(f"{name}.csv", text) for name, text in (texts | changed).items()}
 
-    study = studied(birch, SUPPLEMENTAL, "multipart", **band, **files())
+    study = studied(birch, "multipart", **kind, **files())
     assert study["status"] == "calculated", study["problems"]
-    page = f"/supplemental-studies/{study['id']}/"
-    seen = {
-        url: response for url, _, response in crawl(web("qse-birch"), page, within=lambda url: "supplemental" in url)
-    }
+    page = f"/studies/{study['id']}/"
+    seen = {url: response for url, _, response in crawl(web("qse-birch"), page, within=lambda url: "/studies/" in url)}
     assert {response.status_code for response in seen.values()} == {200}
     assert any("/working/" in url for url in seen) and any("/area/" in url for url in seen)
-    for text in ("ERCOT rejected this rule", "$16.98", "$26.38", "$39.94", "B: capacity-short"):
+    for text in ("ERCOT rejected this rule", "$16.98", "$26.38", "$39.94", "Capacity-short charge"):
         assert text in seen[page].text
     assert api("staff").get(study["url"]).status_code == 404
+    assert [each["kind"] for each in birch.get(STUDIES).json()["results"]] == ["supplemental"]
+    assert birch.patch(study["url"], {"mitigation_margin": "0.02"}).status_code == 400
+    assert birch.patch(study["url"], {"mitigation_margin": "0.01"}).json()["band_pct"] == "5"
+    drain()
+    assert "no offer is capped" in web("qse-birch").get(page).text
+    assert "takes no files" in birch.post(STUDIES, {"title": "x", **files()}, format="multipart").text
+    typed = web("owner").post("/studies/new/", {"title": "x", "example": "on"}, follow=True)
+    assert "ERCOT rejected this rule" in typed.text
 
     falling = texts["offers"].replace(b"GEN_C,offer,520,30", b"GEN_C,offer,520,29")
-    refused = birch.post(SUPPLEMENTAL, {"title": "x", **band, **files(offers=falling)}, format="multipart")
+    refused = birch.post(STUDIES, {"title": "x", **kind, **files(offers=falling)}, format="multipart")
     assert refused.status_code == 400
     assert "curve of GEN_C must rise" in refused.text

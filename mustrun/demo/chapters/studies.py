@@ -10,7 +10,6 @@ from mustrun.demo.cast import Demo
 from protocols.calendar import DAY, month_end, months
 from settlement.models.runs import Statement
 from settlement.services.studies import start_study
-from settlement.services.supplemental import start_supplemental_study
 
 ORDER = 85
 
@@ -44,5 +43,5 @@ def build(demo: Demo) -> None:
         statement=statement,
         outages=[{"resource": "ASH_RETAIL", "first_day": month + 7 * DAY, "last_day": month + 13 * DAY}],
     )
-    start_supplemental_study(demo.act("staff"), title="The PJM five-bus case with an RMR unit", example=True)
+    start_study(demo.act("staff"), kind="supplemental", title="The PJM five-bus case with an RMR unit", example=True)
     drain(documents=False)
