@@ -13,11 +13,12 @@ from django.utils.text import capfirst
 from core.access import PUBLIC, SIGNED_IN, Viewer, Who
 from core.actions import Action
 from core.attributes import Attribute, attributes, joins
-from core.blocks import Block, Blocks
+from core.blocks import Block, Blocks, Table
 from core.documents import Paper
 from core.models.files import StoredFile
 
 MENUS = ("Work", "RMR", "MRA", "Agreements", "Settlement", "Costs", "Market", "Administration")
+BRIEF_COLUMNS = 4
 
 COLLECTIONS: dict[type[Model], "Collection"] = {}
 PAGES: dict[str, "View"] = {}
@@ -203,6 +204,14 @@ class Collection:
             found = Q(*((f"{name}__icontains", word) for name in self.search), _connector=Q.OR)
             records = records.filter(pk__in=self.model._base_manager.filter(found)) if self.search else records.none()
         return records
+
+    def brief_table(self, records: Sequence[Any]) -> Table:
+        """Some records with the list's first columns and their status, for another page to show."""
+        shown = [each for n, each in enumerate(self.shown_columns) if n < BRIEF_COLUMNS or each.name == "status"]
+        return Table(
+            [self.singular, *(each.title(self.model) for each in shown)],
+            [[record, *(each.value(record) for each in shown)] for record in records],
+        )
 
     def listed(self, user: Viewer) -> bool:
         return (self.public or SIGNED_IN.could(user)) and (self.model.readers & self.listed_for).could(user)

@@ -21,6 +21,7 @@ from protocols.refusals import Refused
 
 RECENT_STEPS = 12
 MOST_DEADLINES = 15
+PANELS_OF_A_LONG_PAGE = 6
 
 
 def _stages(record: Any) -> list[dict[str, Any]]:
@@ -67,6 +68,7 @@ def record_page(request: HttpRequest, collection: Collection, record: Any) -> Ht
         "facts": Facts.of(record, *(each for each in shown if each.name != "status")),
         "top_panels": [(panel, blocks) for panel, blocks in panels if panel.order < 0],
         "panels": [(panel, blocks) for panel, blocks in panels if panel.order >= 0],
+        "contents": [panel.title for panel, _ in panels] if len(panels) >= PANELS_OF_A_LONG_PAGE else [],
         "views": [view for view in collection.views if view.listed and view.open_to(user, record)],
         "papers": [paper for paper in collection.papers if paper.open_to(user, record)],
         "documents": documents_of(record, user),

@@ -7,14 +7,13 @@ from urllib.parse import urlencode
 from django import forms
 
 from core.access import PUBLIC, SIGNED_IN, Viewer
-from core.blocks import Blocks, Buttons, Heading, Table, Text
+from core.blocks import Blocks, Buttons, Heading, Text
 from core.collections import COLLECTIONS, PAGES, Ask, Collection, page
 from core.forms.base import Form
 from core.values import Link
 
 MOST_OF_A_KIND = 6
 MOST_RANKED = 30
-COLUMNS_SHOWN = 4
 LOGS = ("audit", "jobs")
 """These are long and seldom meant, so they are searched only on request."""
 
@@ -58,13 +57,8 @@ def search(ask: Ask) -> Blocks:
         key=lambda match: (match[0].slug == "deadlines", _distance(match[1][0], words), match[0].title),
     )
     for collection, found in matches:
-        shown = collection.shown_columns[:COLUMNS_SHOWN]
-        shown += [each for each in collection.shown_columns[COLUMNS_SHOWN:] if each.name == "status"]
         yield Heading(collection.title)
-        yield Table(
-            [collection.singular, *(each.title(collection.model) for each in shown)],
-            [[record, *(each.value(record) for each in shown)] for record in found[:MOST_OF_A_KIND]],
-        )
+        yield collection.brief_table(found[:MOST_OF_A_KIND])
         if len(found) > MOST_OF_A_KIND:
             count = f" {len(found)}" if len(found) < MOST_RANKED else ""
             yield Buttons([Link(f"All{count} matches", f"{collection.href}?{urlencode({'q': words})}")])

@@ -147,3 +147,12 @@ def test_the_menu_leaves_out_what_a_kind_of_participant_can_never_have(web):
 
     assert listed("qse-alder") == ["statements", "offers", "budgets", "sites"]
     assert (listed("owner"), listed("tdsp")) == (["budgets"], ["sites"])
+
+
+def test_a_participants_page_shows_its_dealings_to_ercot_and_itself_alone(cast, published, web):
+    address = f"/participants/{cast.companies['QALDER'].pk}/"
+    assert ["INV-" in web(name).get(address).text for name in ("staff", "qse-alder", "qse-birch")] == [
+        True,
+        True,
+        False,
+    ]
