@@ -10,7 +10,7 @@ from django.utils.text import slugify
 
 from core.access import Viewer, Who
 from core.acts import Act, writing
-from core.audit import save
+from core.audit import delete, save
 from core.blocks import Blocks
 from core.files import Received, store
 from core.jobs import Attempt, job
@@ -76,7 +76,8 @@ def render_pdf(title: str, subtitle: str, blocks: Blocks) -> bytes:
     """PDF/A. The style sheet is passed in and only data: URLs load, so the renderer reads no file and no address."""
     import weasyprint
 
-    fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
+    # By default WeasyPrint only logs a picture that it cannot load, and leaves a gap.
+    fetcher = weasyprint.URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
     context = {"title": title, "subtitle": subtitle, "blocks": list(blocks), "on_paper": True}
     page = weasyprint.HTML(string=render_to_string("paper.html", context), url_fetcher=fetcher)
     style = weasyprint.CSS(string=(settings.ASSETS / "static/paper.css").read_text(), url_fetcher=fetcher)
@@ -85,14 +86,22 @@ def render_pdf(title: str, subtitle: str, blocks: Blocks) -> bytes:
 
 @job("render", "Render a PDF", queue="documents")
 def render_document(attempt: Attempt) -> None:
+    """An edition that the record has left behind is dropped, since it would show the record as it is now."""
     document = Document.objects.get(pk=attempt.job.arguments["document"])
     declared, record = PAPERS[document.paper], attempt.subject
-    rendered = store(render_pdf(declared.title, str(record), declared.build(record)))
+
+    def is_current(subject: Any) -> bool:
+        return subject is not None and declared.edition(subject) == document.edition
+
+    blocks = list(declared.build(record)) if is_current(record) else None
+    # It is read again because the record may have changed while the blocks were built.
+    if blocks is not None and is_current(attempt.subject):
+        document.file = store(render_pdf(declared.title, str(record), blocks))
     with attempt.finishing() as act:
-        document.refresh_from_db()
-        if not document.file_id:
-            document.file = rendered
+        if document.file:
             save(document, act, "PDF rendered")
+        else:
+            delete(document, act, "PDF outdated before it was rendered")
 
 
 def rendering_error(document: Document) -> str:

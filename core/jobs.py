@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from celery import current_app
@@ -25,11 +25,14 @@ from protocols.refusals import Refused
 
 logger = logging.getLogger(__name__)
 
-MOST_ATTEMPTS = 4
+MOST_DEATHS = 4
+MOST_SETBACKS = 10
 UNFINISHED = ("queued", "running")
 QUEUES = ("default", "documents")
 LONG_WAIT = timedelta(minutes=10)
 BROKER_REST_SECONDS = 3
+
+Clock = Callable[[Job], datetime]
 
 
 class Superseded(Exception):
@@ -41,6 +44,11 @@ class Attempt:
     """One worker's turn at a job."""
 
     job: Job
+    clock: Clock | None = None
+
+    @property
+    def act(self) -> Act:
+        return Act(None, self.clock(self.job)) if self.clock else Act(None)
 
     @property
     def subject(self) -> Any:
@@ -59,7 +67,11 @@ class Attempt:
         with writing():
             if not self._end(result):
                 raise Superseded
-            yield Act(None)
+            yield self.act
+
+    def narrow(self, **arguments: Any) -> None:
+        """Leave another attempt only what this one could not do."""
+        self._row.update(arguments=self.job.arguments | arguments)
 
     def _end(self, result: dict[str, Any]) -> int:
         now = timezone.now()
@@ -82,7 +94,12 @@ class JobKind:
     def enqueue(self, subject: Model, **arguments: Any) -> Job:
         """Queue the job. The worker is told when the transaction commits."""
         created = Job.objects.create(
-            kind=self.name, title=self.title, arguments=arguments, request_id=REQUEST_ID.get(), **about(subject)
+            kind=self.name,
+            title=self.title,
+            subject_name=str(subject)[:300],
+            arguments=arguments,
+            request_id=REQUEST_ID.get(),
+            **about(subject),
         )
         transaction.on_commit(lambda: send(created))
         return created
@@ -98,6 +115,8 @@ def job(
     """Declare a kind of job. PDFs and mail use the queue "documents"."""
 
     def declare(work: Callable[[Attempt], None]) -> JobKind:
+        if name in KINDS:
+            raise ValueError(f"There are two kinds of job named {name}.")
         KINDS[name] = JobKind(name, title, queue, work, on_failure)
         return KINDS[name]
 
@@ -105,10 +124,15 @@ def job(
 
 
 def periodic(every: timedelta) -> Callable[[Callable[[Act], None]], Callable[[Act], None]]:
-    """Have Celery beat call a function (see `core.routines`). It must be safe to call at any time, twice, or late."""
+    """Have Celery beat call a function (see `core.routines`). It must be safe to call at any time, twice, or late.
+
+    The function's name, with hyphens, is stored and labels its metrics.
+    """
 
     def declare(work: Callable[[Act], None]) -> Callable[[Act], None]:
-        PERIODIC[f"{work.__module__}.{work.__name__}"] = (every, work)
+        if (name := work.__name__.replace("_", "-")) in PERIODIC:
+            raise ValueError(f"There are two periodic functions named {name}.")
+        PERIODIC[name] = (every, work)
         return work
 
     return declare
@@ -134,13 +158,17 @@ def queue_of(kind: str) -> str:
     return KINDS[kind].queue if kind in KINDS else "default"
 
 
-def run(job_id: int) -> None:
-    """Do a queued job. A second delivery finds it claimed and does nothing."""
+def run(job_id: int, clock: Clock | None = None) -> None:
+    """Do a queued job. A second delivery finds it claimed, or waiting out an outage, and does nothing."""
+    waiting = Job.objects.filter(pk=job_id, status="queued").exclude(next_try_at__gt=timezone.now())
+    if not waiting.exists():
+        return
     with writing():
-        waiting = Job.objects.filter(pk=job_id, status="queued")
-        if not waiting.update(status="running", attempts=F("attempts") + 1, updated_at=timezone.now()):
+        now = timezone.now()
+        claim = {"attempts": F("attempts") + 1, "note": "", "next_try_at": None, "started_at": now, "updated_at": now}
+        if not waiting.update(status="running", **claim):
             return
-        attempt = Attempt(Job.objects.get(pk=job_id))
+        attempt = Attempt(Job.objects.get(pk=job_id), clock)
     facts, began = {"job": job_id, "kind": attempt.job.kind, "attempt": attempt.job.attempts}, time.monotonic()
     with traced(attempt.job.request_id):
         try:
@@ -164,11 +192,16 @@ def _after_error(attempt: Attempt, error: BaseException) -> None:
     """If the database is still away, this raises, and the sweeper finds the job silent once it is back."""
     if not connection.in_atomic_block:
         connection.close_if_unusable_or_obsolete()
-    cause = f"{type(error).__name__}: {error}"
-    if is_outage(error) and attempt.job.attempts < MOST_ATTEMPTS:
-        attempt._row.update(status="queued", note="Waiting to try again", error=cause, updated_at=timezone.now())
-    else:
+    cause, setbacks, now = f"{type(error).__name__}: {error}", attempt.job.setbacks + 1, timezone.now()
+    if not is_outage(error):
         _fail(attempt, Refused(f"The job stopped on an unexpected error: {cause}"))
+    elif setbacks >= MOST_SETBACKS:
+        _fail(attempt, Refused(f"A server that the job needs was away on each of {setbacks} tries: {cause}"))
+    else:
+        later = now + timedelta(seconds=settings.JOB_SILENCE_SECONDS * 2 ** (setbacks - 1))
+        attempt._row.update(
+            status="queued", note="Waiting to try again", error=cause, setbacks=setbacks, next_try_at=later
+        )
 
 
 def _fail(attempt: Attempt, refusal: Refused) -> None:
@@ -177,7 +210,7 @@ def _fail(attempt: Attempt, refusal: Refused) -> None:
         if failed and (kind := KINDS.get(attempt.job.kind)) and kind.on_failure:
             try:
                 with transaction.atomic():
-                    kind.on_failure(attempt.subject, Act(None), refusal)
+                    kind.on_failure(attempt.subject, attempt.act, refusal)
             except Exception as error:
                 if is_outage(error):
                     raise
@@ -206,7 +239,8 @@ def _heartbeat(attempt: Attempt) -> Iterator[None]:
 
 def silent_jobs(act: Act) -> QuerySet[Job]:
     silence = timedelta(seconds=settings.JOB_SILENCE_SECONDS)
-    return Job.objects.filter(status__in=UNFINISHED, updated_at__lt=act.at - silence)
+    unfinished = Job.objects.filter(status__in=UNFINISHED).exclude(next_try_at__gt=act.at)
+    return unfinished.filter(updated_at__lt=act.at - silence)
 
 
 def stuck_jobs(act: Act) -> QuerySet[Job]:
@@ -216,28 +250,45 @@ def stuck_jobs(act: Act) -> QuerySet[Job]:
 
 
 @periodic(timedelta(seconds=settings.JOB_SILENCE_SECONDS / 2))
-def sweep(act: Act) -> None:
+def sweep_jobs(act: Act) -> None:
     """Send again every job whose message or worker has gone silent."""
     for silent in list(silent_jobs(act).order_by("id")):
         with writing():
             if not (still := silent_jobs(act).filter(pk=silent.pk, attempts=silent.attempts)).exists():
                 continue
-            if silent.status == "running" and silent.attempts >= MOST_ATTEMPTS:
-                _fail(Attempt(silent), Refused(f"A worker stopped in the middle of this job {silent.attempts} times."))
+            died = silent.status == "running"
+            if died and (cause := _hopeless(silent)):
+                _fail(Attempt(silent), Refused(cause))
                 continue
-            still.update(status="queued", updated_at=act.at)
+            still.update(status="queued", setbacks=F("setbacks") + int(died), updated_at=act.at)
         send(silent)
+
+
+def _hopeless(silent: Job) -> str:
+    """Why a job whose worker has stopped is not given to another, if there is a reason."""
+    lasted = (silent.updated_at - (silent.started_at or silent.updated_at)).total_seconds()
+    # Its last heartbeat came a little before the worker was stopped.
+    if lasted >= settings.JOB_LIMIT_SECONDS - settings.JOB_SILENCE_SECONDS / 2:
+        return f"It was stopped after {settings.JOB_LIMIT_SECONDS:,} seconds, the limit in MUSTRUN_JOB_LIMIT_SECONDS."
+    if silent.setbacks + 1 >= MOST_DEATHS:
+        return f"A worker stopped in the middle of this job, on try {silent.attempts}. It may have run out of memory."
+    return ""
 
 
 @transition(Job, "retry")
 def retry_job(failed: Job, act: Act) -> None:
     failed.error, failed.progress, failed.finished_at = "", 0, None
-    failed.queued_at = act.at
+    failed.queued_at, failed.setbacks = act.at, 0
     transaction.on_commit(lambda: send(failed))
 
 
-def drain(*, documents: bool = True) -> None:
-    """Do every queued job in this process, for commands that run without a worker. PDFs and mail can be left queued."""
+def drain(*, documents: bool = True, clock: Clock | None = None) -> None:
+    """Do every queued job in this process, for commands that run without a worker. PDFs and mail can be left queued.
+
+    `clock` gives the time at which each job's result is recorded.
+    """
     left = [] if documents else [name for name, kind in KINDS.items() if kind.queue == "documents"]
     while queued := Job.objects.filter(status="queued").exclude(kind__in=left).order_by("id").first():
-        run(queued.pk)
+        if queued.next_try_at:
+            Job.objects.filter(pk=queued.pk).update(next_try_at=None)
+        run(queued.pk, clock)

@@ -1,6 +1,7 @@
 """E-mail, sent by a worker once the transaction that asks for it commits."""
 
 from collections.abc import Iterable
+from email.utils import parseaddr
 from typing import Any
 
 from django.conf import settings
@@ -10,6 +11,7 @@ from core.collections import COLLECTIONS, href
 from core.jobs import Attempt, job
 from core.models.participants import Participant
 from core.models.users import User
+from core.smtp import Undelivered
 
 
 def address_of(record: Any) -> str:
@@ -23,7 +25,8 @@ def notify(record: Any, to: Participant | None, subject: str, text: str = "") ->
     """
     users = User.objects.filter(participant=to) if to else User.objects.filter(role__in=("staff", "admin"))
     addresses = [*users.filter(status="active").values_list("email", flat=True), *([to.email] if to else [])]
-    send(record, addresses, subject, f"{text}\n\n{address_of(record)}".strip())
+    why = f"You get this message because you act for {to or 'ERCOT'} in Mustrun."
+    send(record, addresses, subject, f"{text or subject}\n\nOpen it in Mustrun: {address_of(record)}\n\n{why}")
 
 
 def send(record: Any, addresses: Iterable[str], subject: str, text: str, *, unsubscribe: str = "") -> None:
@@ -40,8 +43,15 @@ def send(record: Any, addresses: Iterable[str], subject: str, text: str, *, unsu
 def send_mail(attempt: Attempt) -> None:
     """Blind copies, unless it is personal. If a worker dies in between, the repeat has the same Message-ID."""
     job, given = attempt.job, attempt.job.arguments
-    headers = {"Message-ID": f"<{job.pk}.{job.created_at:%Y%m%d%H%M%S%f}@mustrun.invalid>"}
+    domain = parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2]
+    headers = {"Message-ID": f"<{job.pk}.{job.created_at:%Y%m%d%H%M%S%f}@{domain}>", "Auto-Submitted": "auto-generated"}
     if unsubscribe := given.get("unsubscribe"):
         headers |= {"List-Unsubscribe": f"<{unsubscribe}>", "List-Unsubscribe-Post": "List-Unsubscribe=One-Click"}
+    else:
+        headers["To"] = "undisclosed-recipients:;"
     to, bcc = (given["to"], None) if unsubscribe else (None, given["to"])
-    EmailMessage(given["line"], given["text"], to=to, bcc=bcc, headers=headers).send()
+    try:
+        EmailMessage(given["line"], given["text"], to=to, bcc=bcc, headers=headers).send()
+    except Undelivered as error:
+        attempt.narrow(to=error.addresses)
+        raise

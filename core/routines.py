@@ -1,8 +1,9 @@
 """Periodic work. Celery beat runs inside a worker and triggers it there, so it waits for no queue or broker."""
 
 import logging
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
@@ -11,13 +12,13 @@ from django.conf import settings
 from django.db import connection
 
 from core.acts import Act
-from core.jobs import PERIODIC, sweep
+from core.jobs import PERIODIC
 from core.logs import traced
 from core.models.jobs import Routine
 
 logger = logging.getLogger(__name__)
 
-SWEEPER = f"{sweep.__module__}.{sweep.__name__}"
+SWEEPER = "sweep-jobs"
 LOOK_EVERY = timedelta(seconds=5)
 SOON = timedelta(minutes=15)
 """The longest wait for a first turn, or for another after a failure."""
@@ -62,9 +63,15 @@ class _Scheduler(beat.Scheduler):
             self._calls[entry.name] = self._threads.submit(self.app.tasks[entry.task].run, *entry.args)
 
 
-def start_beat(app: Celery) -> None:
+@contextmanager
+def beating(app: Celery) -> Iterator[None]:
     embedded: Any = beat.EmbeddedService
-    embedded(app, thread=True, scheduler_cls=_Scheduler).start()
+    service = embedded(app, thread=True, scheduler_cls=_Scheduler)
+    service.start()
+    try:
+        yield
+    finally:
+        service.stop()
 
 
 def do_what_is_due(names: Collection[str]) -> None:

@@ -21,6 +21,7 @@ class Job(About, Guarded):
 
     kind = models.CharField(max_length=64)
     title = models.CharField("job", max_length=200)
+    subject_name = models.CharField("for", max_length=300)
     arguments = models.JSONField(default=dict, blank=True)
     result = models.JSONField(default=dict, editable=False)
     """What one part of a larger piece of work hands to the job that joins the parts."""
@@ -30,9 +31,13 @@ class Job(About, Guarded):
     note = models.CharField("step", max_length=200, blank=True)
     error = models.TextField(blank=True)
     attempts = models.PositiveIntegerField(default=0)
+    setbacks = models.PositiveIntegerField(default=0, editable=False)
+    """Attempts that an outage or a dead worker has ended, since the job was created or a person retried it."""
     version = models.PositiveIntegerField(default=0, editable=False)
     created_at = models.DateTimeField("created", default=timezone.now)
     queued_at = models.DateTimeField("queued", default=timezone.now)
+    started_at = models.DateTimeField("started", null=True, blank=True)
+    next_try_at = models.DateTimeField("next try", null=True, blank=True)
     updated_at = models.DateTimeField("last sign of life", default=timezone.now)
     finished_at = models.DateTimeField("finished", null=True, blank=True)
 
@@ -41,7 +46,7 @@ class Job(About, Guarded):
 
     class Meta:
         ordering = ["-id"]
-        indexes = [subject_index("job")]
+        indexes = [subject_index("job"), models.Index(fields=["status"], name="job_status")]
 
     def __str__(self) -> str:
         return self.title

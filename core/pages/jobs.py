@@ -1,16 +1,18 @@
+from django.utils.text import capfirst
+
 from core.access import ERCOT
 from core.actions import Action
 from core.acts import Act
 from core.attributes import Attribute
-from core.blocks import Blocks, Heading, Note, Table
+from core.blocks import Blocks, Buttons, Heading, Note, Table
 from core.collections import Ask, Collection, href
-from core.jobs import retry_job, stuck_jobs
+from core.jobs import PERIODIC, retry_job, stuck_jobs
 from core.models.jobs import Job, Routine
 from core.routines import workers_are_silent
-from core.values import Code, Link
+from core.values import Link
 
 MOST_LISTED = 100
-RETRY = Action(retry_job)
+RETRY = Action(retry_job, about="The job starts again from the beginning. Nothing is stored twice.")
 
 JOBS = Collection(
     Job,
@@ -19,9 +21,12 @@ JOBS = Collection(
     about="Work done in the background: reading uploads, settling runs, rendering PDFs and sending mail.",
     empty="No work has been queued yet.",
     key=["title"],
-    columns=["progress", "attempts", "created_at", "finished_at"],
-    fields=[Attribute("subject", "For", costly=True), "note", "error", "updated_at", "request_id"],
-    search=["title", "error"],
+    columns=["subject_name", "created_at", "finished_at"],
+    fields=[
+        Attribute("subject", "Record", costly=True),
+        *("progress", "note", "error", "attempts", "started_at", "updated_at", "next_try_at", "request_id"),
+    ],
+    search=["title", "subject_name", "error", "request_id"],
     filters=["created_at"],
     listed_for=ERCOT,
     actions=[RETRY],
@@ -31,23 +36,28 @@ JOBS = Collection(
 @JOBS.list_view("trouble", "Stuck or failed jobs", who=ERCOT)
 def trouble(ask: Ask) -> Blocks:
     if workers_are_silent():
-        yield Note("No worker has reported lately. Nothing queued or periodic is done until one runs.", "bad")
+        text = "No worker has reported lately. Runs, uploads, PDFs, mail and reminders wait until one does."
+        yield Note(f"{text} Ask whoever runs the server to start a worker.", "bad")
 
     def retry(job: Job) -> Link | None:
         return Link("Retry", href(job, "retry/")) if RETRY.open_to(ask.user, job) else None
 
-    failed = Job.objects.visible_to(ask.user).filter(status="failed")[:MOST_LISTED]
+    failed = Job.objects.visible_to(ask.user).filter(status="failed")
     yield Heading("Failed")
-    rows = [[job, job.subject, job.finished_at, job.error[:300], retry(job)] for job in failed]
+    rows = [[job, job.subject_name, job.finished_at, job.error[:300], retry(job)] for job in failed[:MOST_LISTED]]
     yield Table(["Job", "For", "Failed", "Cause", "Next step"], rows, empty="No job has failed.")
+    if len(rows) == MOST_LISTED:
+        yield Buttons([Link(f"All {failed.count():,} failed jobs", f"{JOBS.href}?status=failed")])
 
     stuck = Job.readers.filter(stuck_jobs(Act(ask.user)), ask.user)[:MOST_LISTED]
     yield Heading("Stuck")
     causes = {"queued": "No worker has taken it.", "running": "Its worker has gone silent."}
-    rows = [[job, job.subject, job.queued_at, job.error[:300] or causes[job.status]] for job in stuck]
-    yield Table(["Job", "For", "Queued", "Cause"], rows, empty="No job is stuck.")
+    rows = [
+        [job, job.subject_name, job.queued_at, job.error[:300] or causes[job.status], job.next_try_at] for job in stuck
+    ]
+    yield Table(["Job", "For", "Queued", "Cause", "Next try"], rows, empty="No job is stuck.")
 
-    if broken := Routine.objects.exclude(error="").order_by("name"):
+    if broken := Routine.objects.filter(name__in=PERIODIC).exclude(error="").order_by("name"):
         yield Heading("Periodic work that failed on its last turn")
-        rows = [[Code(each.name), each.succeeded_at, each.due_at, each.error] for each in broken]
+        rows = [[capfirst(each.name.replace("-", " ")), each.succeeded_at, each.due_at, each.error] for each in broken]
         yield Table(["Work", "Last succeeded", "Next try", "Cause"], rows)

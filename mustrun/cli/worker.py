@@ -1,4 +1,5 @@
 import os
+from contextlib import nullcontext
 
 import click
 
@@ -17,17 +18,16 @@ def command(queues: tuple[str, ...], beat: bool) -> None:
     open_installation()
     from django.db import connections
 
-    from core import routines
     from core.files import clear_abandoned_scratch
+    from core.routines import beating
     from mustrun.celery import app
 
     connections.close_all()
     clear_abandoned_scratch()
     # Django's checks would build every route, and a worker serves none.
     os.environ["CELERY_SKIP_CHECKS"] = "1"
-    if beat:
-        app.loader.import_default_modules()
-        routines.start_beat(app)
+    app.loader.import_default_modules()
     # One job at a time, without forking: Polars uses every core itself, and its threads do not survive a fork.
     options = ["--pool=solo", f"--queues={','.join(queues or QUEUES)}", "--without-mingle", "--without-gossip"]
-    app.worker_main(["--quiet", "worker", *options, "--without-heartbeat"])
+    with beating(app) if beat else nullcontext():
+        app.worker_main(["--quiet", "worker", *options, "--without-heartbeat"])

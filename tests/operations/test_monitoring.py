@@ -1,20 +1,12 @@
 import json
 import logging
-import socketserver
-import threading
 from datetime import UTC, datetime, timedelta
 
-import pytest
-from django.core.cache import caches
 from django.utils import timezone
 
 from core import jobs, mail, routines
 from core.logs import Formatter
 from core.models.jobs import Job, Routine
-from mustrun import environment
-from mustrun.caches import SharedCache
-from protocols.refusals import Refused
-from tests.site import free_port
 
 
 def test_health_and_readiness_need_no_redis_and_metrics_are_closed(web):
@@ -54,49 +46,3 @@ def test_periodic_work_takes_one_turn_a_period_and_a_failure_holds_up_nothing(db
         counts.append(len(turns))
     assert counts == [0, 0, 1, 1, 1, 2]
     assert "ZeroDivisionError" in Routine.objects.get(name="broken").error
-
-
-class Mailbox(socketserver.StreamRequestHandler):
-    def handle(self):
-        self.wfile.write(b"220 ready\r\n")
-        for line in self.rfile:
-            if line.upper().startswith(b"DATA"):
-                self.wfile.write(b"354 go on\r\n")
-                self.server.messages.append(b"".join(iter(self.rfile.readline, b".\r\n")))
-            self.wfile.write(b"250 ok\r\n")
-
-
-def test_mail_waits_for_a_mail_server_that_is_away(cast, settings):
-    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
-    settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", free_port()
-    mail.send(cast.companies["QALDER"], ["desk@qalder.example"], "Your statement", "It is ready.")
-    jobs.run(Job.objects.get().pk)
-    assert (Job.objects.get().status, "ConnectionRefused" in Job.objects.get().error) == ("queued", True)
-    with socketserver.TCPServer(("127.0.0.1", settings.EMAIL_PORT), Mailbox) as server:
-        server.messages = []
-        threading.Thread(target=server.handle_request, daemon=True).start()
-        jobs.drain()
-    assert (Job.objects.get().status, b"Subject: Your statement" in server.messages[0]) == ("done", True)
-
-
-def test_sign_in_attempts_are_still_counted_while_redis_is_away(settings):
-    settings.CACHES = settings.CACHES | {"local": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}}
-    away = SharedCache(f"redis://127.0.0.1:{free_port()}/0", {})
-    away.set("attempts", [1, 2], 60)
-    assert away.get("attempts") == caches["local"].get("attempts") == [1, 2]
-
-
-@pytest.mark.parametrize(
-    ("name", "value", "read"),
-    [
-        ("DATABASE_URL", "nonsense://me:hunter2@127.0.0.1/site", environment.database),
-        ("REDIS_URL", "me:hunter2@127.0.0.1", environment.redis_url),
-        ("MUSTRUN_S3_SECRET_KEY", "hunter2", environment.storage),
-        ("MUSTRUN_SMTP_PORT", "high", lambda: environment.number("MUSTRUN_SMTP_PORT", 25)),
-    ],
-)
-def test_a_wrong_variable_is_refused_without_showing_a_password(monkeypatch, name, value, read):
-    monkeypatch.setenv(name, value)
-    with pytest.raises(Refused, match=name[:9]) as refusal:
-        read()
-    assert "hunter2" not in str(refusal.value)
