@@ -13,6 +13,7 @@ MOST_NAMED = 200
 def command(expect: str) -> None:
     """Check the audit chain, every record against its history, and every stored file against its hash."""
     find_installation()
+    from core.encryption import key_faults
     from core.integrity import database_faults, file_faults
     from core.models.audit import AuditEntry
     from core.models.files import StoredFile
@@ -24,7 +25,7 @@ def command(expect: str) -> None:
         newest = AuditEntry.objects.order_by("-position").first()
         faults, files = database_faults(expect.strip().lower()), list(StoredFile.objects.order_by("pk"))
         with click.progressbar(files, label="Stored files", file=sys.stderr, hidden=not sys.stderr.isatty()) as each:
-            faults += file_faults(each)
+            faults += file_faults(each) + key_faults()
     if not newest:
         raise Refused("The audit log is empty.", *faults[:MOST_NAMED])
     if faults:
