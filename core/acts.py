@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date, datetime
 
+from django.conf import settings
 from django.db import connection, transaction
 from django.utils import timezone
 
@@ -58,5 +59,7 @@ def writing() -> Iterator[None]:
     with transaction.atomic():
         if connection.vendor == "postgresql":
             with connection.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [WRITE_LOCK])
+                # Without a timeout PostgreSQL waits for ever, and one hung writer would tie up every web thread.
+                locking = "SELECT set_config('lock_timeout', %s, true), pg_advisory_xact_lock(%s)"
+                cursor.execute(locking, [f"{settings.LOCK_SECONDS}s", WRITE_LOCK])
         yield

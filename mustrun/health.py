@@ -1,20 +1,16 @@
-"""Whether the site and what it stands on can work, and what a request is told when they cannot."""
+"""Whether the site and what it stands on can work."""
 
 import logging
-import sys
 from collections.abc import Callable
 from typing import Any
 
 import redis
 from django.conf import settings
 from django.core.files.storage import default_storage
-from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.template.loader import render_to_string
+from django.http import HttpRequest, JsonResponse
 from django.views.decorators.http import require_safe
 
-from core.faults import is_full_disk, is_outage
 from core.files import scratch
-from core.logs import REQUEST_ID
 from core.models.users import User
 
 logger = logging.getLogger(__name__)
@@ -64,18 +60,3 @@ def readyz(request: HttpRequest) -> JsonResponse:
     checks = {name: "ok" if _works(check) else "failing" for name, check in parts.items()}
     ready = "failing" not in checks.values()
     return JsonResponse({"status": "ok" if ready else "failing", "checks": checks}, status=200 if ready else 503)
-
-
-def server_error(request: HttpRequest) -> HttpResponse:
-    """Reads no session and no record, since the database may be the cause."""
-    error = sys.exception()
-    if is_full_disk(error):
-        status, text = 507, "The server has no room to store this, so it was not accepted. Tell an admin."
-    elif is_outage(error):
-        status, text = 503, "The database or the file storage does not answer. Try again in a moment."
-    else:
-        status, text = 500, "Something went wrong on our side."
-    facts = {"detail": text, "request_id": REQUEST_ID.get()}
-    if request.path.startswith("/api/"):
-        return JsonResponse(facts, status=status)
-    return HttpResponse(render_to_string("fault.html", facts), status=status)

@@ -12,6 +12,8 @@ SCHEMA_LOCK = 0x4D555355
 def start_django() -> None:
     import django
 
+    # MUSTRUN_HOME may be a folder that others can enter.
+    os.umask(0o077)
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "mustrun.settings")
     django.setup()
 

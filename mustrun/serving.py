@@ -7,6 +7,8 @@ import socket
 import subprocess
 import sys
 import time
+from functools import partial
+from subprocess import DEVNULL
 from typing import Any
 
 from django.conf import settings
@@ -19,21 +21,31 @@ STOP_SECONDS = 8
 
 def require_free(host: str, port: int) -> None:
     try:
-        socket.create_server((host, port)).close()
+        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
     except OSError as error:
-        raise Refused(f"Cannot listen on {host}:{port}: {error.strerror}. Choose another --port.") from None
+        raise Refused(
+            f"Cannot listen on {_address(host, port)}: {error.strerror}. Choose another --host or --port."
+        ) from None
+
+
+def _address(host: str, port: int) -> str:
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
+def url_of(host: str, port: int) -> str:
+    reachable = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return settings.SITE_URL if os.environ.get("MUSTRUN_URL") else f"http://{_address(reachable, port)}"
 
 
 def serve(host: str, port: int) -> None:
     connections.close_all()
-    os.environ.setdefault("MUSTRUN_URL", f"http://{host.replace('0.0.0.0', '127.0.0.1')}:{port}")
+    os.environ["MUSTRUN_URL"] = url_of(host, port)
     # The web server's processes add up their metrics through files.
     counters = settings.HOME / "cache" / f"metrics-{socket.gethostname()}-{port}"
     shutil.rmtree(counters, ignore_errors=True)
     counters.mkdir(parents=True)
     os.environ["PROMETHEUS_MULTIPROC_DIR"] = str(counters)
-    web = ["gunicorn", "mustrun.wsgi", f"--bind={host}:{port}", "--workers=2", "--threads=6", "--preload"]
-    web += ["--timeout=600", "--graceful-timeout=3", "--log-level=warning"]
+    web = ["gunicorn", "--config=python:mustrun.gunicorn", f"--bind={_address(host, port)}"]
     workers = [["mustrun", "worker", "--queue=default", "--no-beat"], ["mustrun", "worker", "--queue=documents"]]
     commands = [web, *([] if settings.REDIS_URL else workers)]
     children = [_start(command) for command in commands]
@@ -44,6 +56,8 @@ def serve(host: str, port: int) -> None:
 
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, stop)
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # As it is under nohup.
+        signal.signal(signal.SIGHUP, stop)
     try:
         while children[0].poll() is None:
             time.sleep(0.3)
@@ -59,7 +73,10 @@ def serve(host: str, port: int) -> None:
 
 
 def _start(command: list[str]) -> subprocess.Popen[bytes]:
-    return subprocess.Popen([sys.executable, "-m", *command], stdin=subprocess.DEVNULL)
+    """The log goes to standard error. Standard output has only Celery's advice about Ctrl-C, which does not apply."""
+    # gunicorn and Celery take a hang-up as an order to restart, so they would outlive a closed terminal.
+    deaf = partial(signal.pthread_sigmask, signal.SIG_BLOCK, {signal.SIGHUP})
+    return subprocess.Popen([sys.executable, "-m", *command], stdin=DEVNULL, stdout=DEVNULL, preexec_fn=deaf)
 
 
 def _stop(children: list[subprocess.Popen[bytes]]) -> None:

@@ -4,7 +4,6 @@ import os
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
 
 from mustrun import environment
 
@@ -14,9 +13,10 @@ ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 """A wheel carries templates/ and static/ inside this package; a checkout has them beside it."""
 
 SECRET_KEY = environment.secret_key()
+SECRET_KEY_FALLBACKS = [key] if (key := os.environ.get("MUSTRUN_OLD_SECRET_KEY")) else []
 DEBUG = False
-SITE_URL = os.environ.get("MUSTRUN_URL", "http://127.0.0.1:8000").rstrip("/")
-ALLOWED_HOSTS = [urlsplit(SITE_URL).hostname, *os.environ.get("MUSTRUN_HOSTS", "127.0.0.1,localhost").split(",")]
+SITE_URL = environment.site_url()
+ALLOWED_HOSTS = environment.hosts()
 
 # An https address makes these the production settings. TLS ends at a proxy, which must set both forwarding headers.
 if SITE_URL.startswith("https://"):
@@ -26,6 +26,7 @@ if SITE_URL.startswith("https://"):
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
     CSRF_TRUSTED_ORIGINS = [SITE_URL]
+    # allauth ignores X-Forwarded-For by default, and would count every client as the proxy.
     ALLAUTH_TRUSTED_PROXY_COUNT = environment.number("MUSTRUN_PROXIES", 1, least=0)
 
 INSTALLED_APPS = [
@@ -59,8 +60,9 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "mustrun.monitoring.observe",
+    "mustrun.proxies.use_public_host",
     "django.middleware.security.SecurityMiddleware",
-    "core.oversize.refuse_oversize",
+    "mustrun.oversize.refuse_oversize",
     "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -70,6 +72,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
+    "core.accounts.end_old_sessions",
     "core.accounts.require_totp",
 ]
 ROOT_URLCONF = "mustrun.urls"
@@ -93,16 +96,20 @@ FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
 
 TIME_ZONE = "America/Chicago"
 USE_I18N = False
+PAYMENT_INSTRUCTIONS = os.environ.get("MUSTRUN_PAYMENT_INSTRUCTIONS", "").strip()
 
 # Records
 
 DATABASES: dict[str, Any] = {"default": environment.database()}
+LOCK_SECONDS = environment.LOCK_SECONDS
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 CACHES: dict[str, Any] = {
-    "default": {"BACKEND": "django.core.cache.backends.filebased.FileBasedCache", "LOCATION": HOME / "cache/limits"},
+    "default": {"BACKEND": "mustrun.caches.LocalCache", "LOCATION": HOME / "cache/limits"},
     "charts": {"BACKEND": "django.core.cache.backends.filebased.FileBasedCache", "LOCATION": HOME / "cache/charts"},
 }
 CACHES["charts"]["TIMEOUT"] = 30 * 24 * 3600
+# Past this number, by default 300, Django drops entries at random, and with them the counts of failed sign-ins.
+CACHES["default"]["OPTIONS"] = {"MAX_ENTRIES": 10_000}
 
 # Files
 
@@ -112,6 +119,8 @@ STORAGES = {
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 FILE_UPLOAD_TEMP_DIR = HOME / "tmp"
+# This limits a form's fields and, since Django REST framework reads `request.body`, a JSON body. Files do not count.
+DATA_UPLOAD_MAX_MEMORY_SIZE = 32 << 20
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS / "static"]
@@ -121,6 +130,7 @@ WHITENOISE_USE_FINDERS = True
 
 REDIS_URL = environment.redis_url()
 JOB_SILENCE_SECONDS = environment.number("MUSTRUN_JOB_SILENCE_SECONDS", 60)
+JOB_LIMIT_SECONDS = environment.number("MUSTRUN_JOB_LIMIT_SECONDS", 2 * 3600, least=JOB_SILENCE_SECONDS)
 FAN_OUT = bool(REDIS_URL)
 """Whether a run is split into one job for each resource. That pays only where there can be several workers."""
 REDIS_TIMEOUTS = {"socket_connect_timeout": 3, "socket_timeout": 10}
@@ -129,25 +139,32 @@ if REDIS_URL:
     CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, **REDIS_TIMEOUTS}
     CACHES["local"] = CACHES["default"]
     CACHES["default"] = {"BACKEND": "mustrun.caches.SharedCache", "LOCATION": REDIS_URL, "OPTIONS": REDIS_TIMEOUTS}
-CELERY_BROKER_URL = REDIS_URL or f"sqla+sqlite:///{HOME / 'queue.sqlite3'}"
+QUEUE_FILE = HOME / "queue.sqlite3"
+CELERY_BROKER_URL = REDIS_URL or f"sqla+sqlite:///{QUEUE_FILE}"
 CELERY_TASK_DEFAULT_QUEUE = "default"
 CELERY_TASK_IGNORE_RESULT = True
+# By default a worker gives up on its broker after 100 tries.
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+# By default a busy worker holds four messages back from idle ones. Late acknowledgement and Redis's visibility timeout
+# need no setting: the sweeper replaces a lost message, and a repeated one finds its job claimed.
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 
 # Mail
 
-DEFAULT_FROM_EMAIL = os.environ.get("MUSTRUN_MAIL_FROM", "mustrun@localhost")
+DEFAULT_FROM_EMAIL = environment.sender()
 EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
 EMAIL_FILE_PATH = HOME / "mail"
 if EMAIL_HOST := os.environ.get("MUSTRUN_SMTP_HOST", ""):
     _security = environment.choice("MUSTRUN_SMTP_SECURITY", "starttls", "tls", "none")
-    EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    EMAIL_BACKEND = "core.smtp.Backend"
     EMAIL_PORT = environment.number("MUSTRUN_SMTP_PORT", {"starttls": 587, "tls": 465, "none": 25}[_security])
     EMAIL_USE_TLS, EMAIL_USE_SSL = _security == "starttls", _security == "tls"
-    EMAIL_HOST_USER = os.environ.get("MUSTRUN_SMTP_USER", "")
-    EMAIL_HOST_PASSWORD = os.environ.get("MUSTRUN_SMTP_PASSWORD", "")
+    # Django signs in only if it has both.
+    EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = environment.together("MUSTRUN_SMTP_USER", "MUSTRUN_SMTP_PASSWORD") or (
+        "",
+        "",
+    )
     EMAIL_TIMEOUT = 20
 
 # Signing in
@@ -166,18 +183,22 @@ ACCOUNT_EMAIL_SUBJECT_PREFIX = "Mustrun: "
 ACCOUNT_LOGOUT_REDIRECT_URL = LOGIN_REDIRECT_URL = "/"
 SESSION_COOKIE_AGE = 12 * 3600
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
-REQUIRE_TOTP = os.environ.get("MUSTRUN_REQUIRE_TOTP", "").lower() in ("1", "true", "yes")
+REQUIRE_TOTP = environment.switch("MUSTRUN_REQUIRE_TOTP")
+MFA_ADAPTER = "core.accounts.TwoStepAdapter"
 MFA_ALLOW_UNVERIFIED_EMAIL = True
 MFA_TOTP_ISSUER = "Mustrun"
+# By default allauth refuses a code whose 30 seconds ran out while it was being typed.
+MFA_TOTP_TOLERANCE = 1
 SOCIALACCOUNT_ADAPTER = "core.accounts.SingleSignOnAdapter"
 SOCIALACCOUNT_PROVIDERS: dict[str, Any] = {}
-if os.environ.get("MUSTRUN_OIDC_URL"):
+if _oidc := environment.together("MUSTRUN_OIDC_URL", "MUSTRUN_OIDC_CLIENT_ID", "MUSTRUN_OIDC_SECRET"):
+    _server, _client, _secret = _oidc
     _provider = {
         "provider_id": "sso",
         "name": os.environ.get("MUSTRUN_OIDC_NAME", "single sign-on"),
-        "client_id": os.environ["MUSTRUN_OIDC_CLIENT_ID"],
-        "secret": os.environ["MUSTRUN_OIDC_SECRET"],
-        "settings": {"server_url": os.environ["MUSTRUN_OIDC_URL"], "oauth_pkce_enabled": True},
+        "client_id": _client,
+        "secret": _secret,
+        "settings": {"server_url": _server, "oauth_pkce_enabled": True},
     }
     SOCIALACCOUNT_PROVIDERS["openid_connect"] = {"APPS": [_provider]}
 CONTENT_SECURITY_POLICY = {

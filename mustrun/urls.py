@@ -1,10 +1,11 @@
 from django.urls import include, path, re_path
 
 from core.api.protocol import not_found
-from mustrun import calendar_feed, health, home, monitoring, notices
+from mustrun import calendar_feed, faults, health, home, monitoring, notices
 
+handler400 = faults.bad_request
 handler404 = not_found
-handler500 = health.server_error
+handler500 = faults.server_error
 urlpatterns = [
     path("", home.home_page),
     path("healthz", health.healthz),

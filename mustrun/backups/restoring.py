@@ -14,19 +14,21 @@ from django.db.migrations.recorder import MigrationRecorder
 
 from core.audit import install_triggers
 from core.files import put
+from core.models.audit import AuditEntry
 from core.models.files import StoredFile
+from core.models.users import User
 from mustrun.backups import tables
 from mustrun.backups.archive import HOME_FILES, Manifest, checked, with_progress
-from mustrun.installation import changing_schema, find_installation
+from mustrun.installation import changing_schema
 from mustrun.schema import update_schema
 from protocols.refusals import Refused
 
 
 def restore(source: Path) -> Manifest:
     with changing_schema():
-        if find_installation(must_exist=False):
+        if _holds_work():
             place = "The database of DATABASE_URL" if connection.vendor == "postgresql" else settings.HOME
-            raise Refused(f"{place} already holds an installation. Restore into an empty one, without `mustrun init`.")
+            raise Refused(f"{place} already holds an installation that has been used. Restore into a new one.")
         with (
             checked(source) as (archive, manifest),
             _undoing() as added,
@@ -40,6 +42,14 @@ def restore(source: Path) -> Manifest:
                     (settings.HOME / name).touch(0o600)
                     (settings.HOME / name).write_bytes(archive.read(f"home/{name}"))
     return manifest
+
+
+def _holds_work() -> bool:
+    """Whether there is more than `mustrun init` leaves: one user, and log entries about nothing but that user."""
+    if AuditEntry._meta.db_table not in connection.introspection.table_names():
+        return False
+    users, others = User.objects.values("pk"), AuditEntry.objects.exclude(subject_type=User._meta.label_lower)
+    return users.count() > 1 or others.exists()
 
 
 def _restore_tables(archive: zipfile.ZipFile, manifest: Manifest) -> None:
@@ -75,16 +85,12 @@ def _create_schema(models: dict[str, Any], migrations: list[list[str]]) -> None:
 
 
 def _drop_unused_schema() -> None:
-    """A command that was interrupted may have left tables without a user, at a later stage than the backup's."""
+    """`init`, or a command that was interrupted, may have left tables at a later stage than the backup's."""
     ours = {"django_migrations", *(model._meta.db_table for model in apps.get_models(include_auto_created=True))}
     present, quote = set(connection.introspection.table_names()), connection.ops.quote_name
     if others := sorted(present - ours):
         raise Refused(f"The database has tables that are not Mustrun's, such as {others[0]}. Give it an empty one.")
     with connection.cursor() as cursor:
-        if "core_auditentry" in present:
-            cursor.execute("SELECT count(*) FROM core_auditentry")
-            if cursor.fetchone()[0]:
-                raise Refused("The database has no users, but it has an audit log. Restore into an empty one.")
         for name in present:
             cursor.execute(f"DROP TABLE {quote(name)}{' CASCADE' if connection.vendor == 'postgresql' else ''}")
 

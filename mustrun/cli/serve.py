@@ -9,8 +9,11 @@ from mustrun.installation import open_installation
 def command(port: int, host: str) -> None:
     """Run the site. Without REDIS_URL it starts its own workers."""
     open_installation()
-    from mustrun.serving import require_free, serve
+    from core.encryption import encrypt_anew
+    from mustrun.serving import require_free, serve, url_of
 
     require_free(host, port)
-    click.echo(f"Mustrun is at http://{host}:{port}/")
+    for fault in encrypt_anew():
+        click.echo(fault, err=True)
+    click.echo(f"Mustrun is at {url_of(host, port)}/")
     serve(host, port)

@@ -19,6 +19,8 @@ pytestmark = [pytest.mark.services, pytest.mark.xdist_group("backups")]
 def fill():
     import random
 
+    from allauth.mfa.totp.internal.auth import TOTP
+
     from core import audit
     from core.documents import attach
     from core.files import receive
@@ -26,8 +28,9 @@ def fill():
     add_cast()
     cast = load_cast()
     act, alder = cast.act("staff"), cast.companies["QALDER"]
-    attach(alder, act, receive("large.bin", random.Random(1).randbytes(12 << 20)))
+    attach(alder, act, receive("large.bin", random.Random(1).randbytes(21 << 20)))
     audit.delete(attach(alder, act, receive("mistake.txt", b"a mistake")), act, "Removed")
+    TOTP.activate(cast.users["staff"], "JBSWY3DPEHPK3PXP")
 
 
 def sql(site, statement):
@@ -73,6 +76,20 @@ def test_a_backup_restores_in_a_later_release_but_not_in_an_earlier_one(original
     assert_untouched(earlier)
 
 
+def test_a_backup_replaces_a_bare_init_and_two_step_sign_in_goes_with_it(original, tmp_path):
+    site = Site(tmp_path / "home")
+    site.command("init")
+    on_a_full_disk(site, "restore", original.home / "backup.zip")
+    assert sql(site, "SELECT username FROM core_user") == [("admin",)]
+    done = mustrun("restore", original.home / "backup.zip", env=site.env)
+    assert (done.returncode, done.stderr) == (0, "")
+    links = "SELECT digest FROM core_auditentry ORDER BY position"
+    assert sql(site, links) == sql(original, links)
+    assert (site.home / "mustrun.sqlite3").stat().st_mode & 0o077 == 0
+    (site.home / "secret_key").unlink()
+    assert "two-step sign-in of staff was set up under another secret key" in refusal(site, "verify")
+
+
 def test_neither_command_overwrites_anything_else(original):
     assert (original.home / "backup.zip").stat().st_mode & 0o777 == 0o600
     assert "already holds an installation" in refusal(original, "restore", original.home / "backup.zip")
@@ -99,7 +116,7 @@ def test_a_damaged_archive_is_refused(original, tmp_path):
 
 def on_a_full_disk(site, *arguments):
     def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (8 << 20, 8 << 20))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (20 << 20, 20 << 20))
 
     command = [sys.executable, "-m", "mustrun", *arguments]
     done = subprocess.run(command, cwd=ROOT, env=site.env, preexec_fn=limit, capture_output=True, text=True)
