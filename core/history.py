@@ -35,10 +35,18 @@ class Step:
 def history_of(record: Any, most: int | None = None) -> list[Step]:
     """Newest first, with the changes to the record's parts. Only for the record's insiders."""
     steps = _steps(record, most)
+    together: dict[tuple[datetime, str, str], Step] = {}
     for part in getattr(record, "parts", list)():
-        if part.version > 1:
-            steps += [replace(step, action=f"{part}: {step.action}") for step in _steps(part, most) if step.changes]
-    return sorted(steps, key=lambda step: -step.position)[:most]
+        for step in _steps(part, most) if part.version > 1 else []:
+            if changes := [replace(change, label=f"{part}: {change.label}") for change in step.changes]:
+                # One action on many parts, such as an amendment of twelve months, is one step.
+                together.setdefault((step.at, step.user, step.action), replace(step, changes=[])).changes.extend(
+                    changes
+                )
+    for step in steps:
+        if alike := together.pop((step.at, step.user, step.action), None):
+            step.changes.extend(alike.changes)
+    return sorted([*steps, *together.values()], key=lambda step: (step.at, step.position), reverse=True)[:most]
 
 
 def _steps(record: Any, most: int | None) -> list[Step]:
