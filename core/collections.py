@@ -1,7 +1,7 @@
 """A collection declares how one kind of record is shown. Its list, record page, forms and API all follow from that."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -205,9 +205,10 @@ class Collection:
             records = records.filter(pk__in=self.model._base_manager.filter(found)) if self.search else records.none()
         return records
 
-    def brief_table(self, records: Sequence[Any]) -> Table:
+    def brief_table(self, records: Sequence[Any], without: Container[str] = ()) -> Table:
         """Some records with the list's first columns and their status, for another page to show."""
-        shown = [each for n, each in enumerate(self.shown_columns) if n < BRIEF_COLUMNS or each.name == "status"]
+        wanted = [each for each in self.shown_columns if each.name not in without]
+        shown = [each for n, each in enumerate(wanted) if n < BRIEF_COLUMNS or each.name == "status"]
         return Table(
             [self.singular, *(each.title(self.model) for each in shown)],
             [[record, *(each.value(record) for each in shown)] for record in records],

@@ -1,15 +1,15 @@
 """A participant's page gathers its dealings from every app."""
 
 from typing import Any
-
-from django.db.models import Q
+from urllib.parse import urlencode
 
 from core.access import Viewer
-from core.blocks import Blocks, Heading, Text
+from core.blocks import Blocks, Buttons, Heading
 from core.collections import COLLECTIONS
 from core.models.deadlines import Deadline
 from core.models.participants import Participant
 from core.pages.people import PARTICIPANTS
+from core.values import Link
 from market.models.resources import Resource
 from mra.models.agreements import MraAgreement
 from rmr.models.agreements import RmrAgreement
@@ -20,18 +20,18 @@ MOST_OF_A_KIND = 5
 
 @PARTICIPANTS.panel("Dealings")
 def dealings(participant: Participant, user: Viewer) -> Blocks:
-    named = Q(qse=participant) | Q(owner=participant)
-    kinds: dict[str, tuple[Any, Q]] = {
-        "Open deadlines": (Deadline, Q(party=participant, status="open")),
-        "RMR agreements": (RmrAgreement, named),
-        "MRA agreements": (MraAgreement, named),
-        "Invoices": (Invoice, Q(qse=participant)),
-        "Resources": (Resource, named),
+    side = "owner" if participant.kind == Participant.Kind.RESOURCE_ENTITY else "qse"
+    kinds: dict[str, tuple[Any, dict[str, Any]]] = {
+        "Open deadlines": (Deadline, {"party": participant.pk, "status": "open"}),
+        "RMR agreements": (RmrAgreement, {side: participant.pk}),
+        "MRA agreements": (MraAgreement, {side: participant.pk}),
+        "Invoices": (Invoice, {"qse": participant.pk}),
+        "Resources": (Resource, {side: participant.pk}),
     }
-    for title, (model, condition) in kinds.items():
-        found = COLLECTIONS[model].records(user).filter(condition)
-        if shown := list(found[:MOST_OF_A_KIND]):
+    for title, (model, query) in kinds.items():
+        collection = COLLECTIONS[model]
+        if found := list(collection.records(user).filter(**query)[: MOST_OF_A_KIND + 1]):
             yield Heading(title)
-            yield COLLECTIONS[model].brief_table(shown)
-            if len(shown) == MOST_OF_A_KIND and (more := found.count() - MOST_OF_A_KIND):
-                yield Text(f"And {more:,} more.")
+            yield collection.brief_table(found[:MOST_OF_A_KIND], without=query)
+            if len(found) > MOST_OF_A_KIND:
+                yield Buttons([Link("Show all", f"{collection.href}?{urlencode(query)}")])

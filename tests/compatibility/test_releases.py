@@ -22,8 +22,15 @@ def facts(document):
     offered, demanded = set(), set()
 
     def walk(node, place, request):
-        while "$ref" in node:
-            node = document["components"]["schemas"][node["$ref"].rpartition("/")[2]]
+        if not request and not node.get("nullable"):
+            offered.add((*place, "never null"))
+        while "$ref" in node or "allOf" in node:
+            node = (
+                node["allOf"][0]
+                if "allOf" in node
+                else document["components"]["schemas"][node["$ref"].rpartition("/")[2]]
+            )
+        offered.update((*place, name, "always given") for name in node.get("required", []) if not request)
         offered.update({(*place, node.get("type")), *((*place, value) for value in node.get("enum", []))})
         demanded.update((*place, name) for name in node.get("required", []) if request)
         for name, inner in [*node.get("properties", {}).items(), *([("[]", node["items"])] if "items" in node else [])]:
@@ -31,7 +38,7 @@ def facts(document):
 
     for path, methods in document["paths"].items():
         for method, operation in methods.items():
-            offered.add((path, method))
+            offered.update({(path, method), (path, method, operation["operationId"])})
             for parameter in operation.get("parameters", []):
                 offered.add((path, method, "?", parameter["name"]))
                 demanded.update([(path, method, "?", parameter["name"])] if parameter.get("required") else [])
