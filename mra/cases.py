@@ -10,14 +10,13 @@ import polars as pl
 from formats.frames import concat, conform, from_rows
 from market.data import Layers, uploaded
 from mra.models.agreements import Mra, MraMonth, in_term_between
-from mra.models.events import COMPLETED, Event, MraResult
+from mra.models.events import COMPLETED, Event, MraResult, measured_together
 from mra.models.exclusions import Exclusion
 from mra.models.substitutions import approved_between
 from protocols import case
-from protocols import mra_formulas as f
 from protocols.calendar import DAY, add_months, day_of, day_start, month_end
 from protocols.exact import rounded
-from protocols.measurement import measure_events, measure_test, performance_factor
+from protocols.measurement import adjusted_factor, measure_events, measure_test, performance_factor
 from protocols.tables import HOUR_KEY, INTERVAL_KEY, ROW, Table
 
 SETTLED = {"status__in": COMPLETED, "kind__in": ("deployment", "test")}
@@ -61,6 +60,11 @@ def mra_tables(month: date, mras: Sequence[Mra]) -> dict[str, pl.DataFrame]:
     }
 
 
+def serving(first_day: date, last_day: date) -> pl.Expr:
+    """Picks the rows of a site list that count on any of those days."""
+    return (pl.col("from_date").fill_null(date.min) <= last_day) & (pl.col("to_date").fill_null(date.max) >= first_day)
+
+
 def sites_of(mra: Mra, first_day: date, last_day: date) -> pl.DataFrame:
     """Its `mra_sites` rows, with the substitutes of those days. A substitute adds to delivery but not to the duty."""
     substitutes = (
@@ -74,14 +78,20 @@ def sites_of(mra: Mra, first_day: date, last_day: date) -> pl.DataFrame:
 
 
 def _with_substitutes(
-    table: Table, own: pl.DataFrame, first_day: date, last_day: date, combined: Sequence[pl.Expr], **options: Any
+    table: Table,
+    own: pl.DataFrame,
+    first_day: date,
+    last_day: date,
+    combined: Sequence[pl.Expr],
+    mras: Sequence[Mra],
+    as_of: datetime | None = None,
 ) -> pl.DataFrame:
     """`own` with each substitute Generation Resource's rows merged into its MRA's, on the days that it stood in."""
     name, added = table.key[0], []
-    for each in approved_between(first_day, last_day).filter(resource__isnull=False, mra__in=options.pop("mras")):
+    for each in approved_between(first_day, last_day).filter(resource__isnull=False, mra__in=mras):
         assert each.resource
         days = max(first_day, each.first_day), min(last_day, each.last_day)
-        rows = uploaded(table, *days, pl.col(name) == each.resource.code, **options).frame()
+        rows = uploaded(table, *days, pl.col(name) == each.resource.code, as_of=as_of).frame()
         added.append(rows.with_columns(pl.lit(each.mra.resource.code).alias(name)))
     if not added:
         return own
@@ -100,7 +110,7 @@ def plans(mras: Sequence[Mra], first_day: date, last_day: date, as_of: datetime 
         pl.col("telemetry_available").filter(deciding).max(),
         pl.col("followed").filter(deciding).min(),
     ]
-    return _with_substitutes(case.MRA_HOURS, own, first_day, last_day, combined, mras=mras, as_of=as_of)
+    return _with_substitutes(case.MRA_HOURS, own, first_day, last_day, combined, mras, as_of)
 
 
 def with_substitute_generation(generation: pl.DataFrame, month: date, mras: Sequence[Mra]) -> pl.DataFrame:
@@ -114,7 +124,7 @@ def with_substitute_generation(generation: pl.DataFrame, month: date, mras: Sequ
         pl.when(stated.any() & (stated | (pl.col("mwh") == 0)).all()).then(pl.col("resrev").sum()).alias("resrev"),
         *(pl.when(pl.col(n).count() > 0).then(pl.col(n).sum()).alias(n) for n in ("emreamt", "vssvaramt", "vsseamt")),
     ]
-    return _with_substitutes(case.GENERATION, generation, month, month_end(month), combined, mras=mras)
+    return _with_substitutes(case.GENERATION, generation, month, month_end(month), combined, mras)
 
 
 def _terms(mra: Mra, names: dict[int, str], month: date) -> dict[str, Any]:
@@ -134,7 +144,7 @@ def readings(month: date, only: pl.Expr | None = None) -> dict[str, Layers]:
 
 def mra_case(mra: Mra, month: date, run: str = "final", days: Sequence[date] | None = None) -> case.Case:
     """One MRA's month, with its co-located partner, for `protocols.measurement`. `days` limits the readings."""
-    tables = mra_tables(month, [mra, mra.colocated_with] if mra.colocated_with else [mra])
+    tables = mra_tables(month, measured_together(mra))
     only = pl.col("site").is_in(tables["mra_sites"]["site"].implode())
     only = only if days is None else only & pl.col("date").is_in(days)
     bulk = {name: layers.batches for name, layers in readings(month, only).items()}
@@ -196,7 +206,5 @@ def _unmeasured_test(mra: Mra, after: date, before: date, run: str) -> tuple[dat
         return None
     assert test.instructed_at and test.recalled_at
     found = measure_test(event_case(test, run), mra.resource.code, test.instructed_at, test.recalled_at)
-    if not (counted := [each for each in found.intervals if each.counted]):
-        return None
-    factor = f.MRAEPRF(MRAIPF=[each.adjusted for each in counted], IntFrac=[each.fraction for each in counted])
-    return month, rounded(factor.value, 3)
+    factor = adjusted_factor(found)
+    return (month, rounded(factor.value, 3)) if factor else None

@@ -11,6 +11,7 @@ from protocols.calendar import Hour, day_of, hours_of
 from protocols.case import Case
 from protocols.formula import Quantity
 from protocols.mra_amounts import MraAmounts
+from protocols.mra_formulas import MRAEPRF
 from protocols.mra_terms import Event, Mra, overlapping
 from protocols.performance import Measurement, measure
 from protocols.refusals import Refused
@@ -32,6 +33,13 @@ def measure_events(case: Case, mra: str) -> list[Measurement]:
     measurements = found.measurements
     found.inputs.finish()
     return measurements
+
+
+def adjusted_factor(measurement: Measurement) -> Quantity | None:
+    """The MRAEPRF of a month that had only this event."""
+    counted = [each for each in measurement.intervals if each.counted]
+    weights = [each.fraction for each in counted]
+    return MRAEPRF(MRAIPF=[each.adjusted for each in counted], IntFrac=weights) if counted else None
 
 
 def performance_factor(case: Case, mra: str) -> Quantity:

@@ -5,31 +5,34 @@ from protocols.formula import Number, formula, symbols
 from protocols.parameters import ALWAYS, Parameter
 from protocols.tables import INTERVAL, INTERVAL_KEY, Column, Table
 
-_VALUES = {
-    "hsl_mw": "Other Generation: High Sustained Limit",
-    "lsl_mw": "Other Generation: Low Sustained Limit",
-    "output_mw": "Other Generation: output, averaged over the interval",
-    "gross_mvar": "Other Generation: gross Reactive Power",
-    "net_mvar": "Other Generation: net Reactive Power",
-    "npc_mw": "Demand Response: Net Power Consumption, averaged over the interval",
-    "lpc_mw": "Demand Response: Low Power Consumption",
+VALUES = {
+    "status": "Status, such as ON or OUT",
+    "hsl_mw": "High Sustained Limit",
+    "lsl_mw": "Low Sustained Limit",
+    "output_mw": "Output, averaged over the interval",
+    "gross_mvar": "Gross Reactive Power",
+    "net_mvar": "Net Reactive Power",
+    "npc_mw": "Net Power Consumption, averaged over the interval",
+    "lpc_mw": "Low Power Consumption",
 }
-TELEMETRY = Table(
-    "mra_telemetry",
-    "MRA telemetry",
-    (
-        Column("mra", "identifier"),
-        *INTERVAL,
-        Column("status", "text", required=False, about="Other Generation: such as ON or OUT"),
-        *(Column(name, "number", required=False, about=about) for name, about in _VALUES.items()),
-    ),
-    key=("mra", *INTERVAL_KEY),
-)
 REQUIRED = {
     "other_generation": ("output_mw", "status", "hsl_mw", "lsl_mw", "gross_mvar", "net_mvar"),
     "demand_response": ("npc_mw", "lpc_mw"),
 }
 """The values that each kind of MRA must send. The first is the one that the meter can confirm."""
+
+
+def _column(name: str) -> Column:
+    sender = "Demand Response" if name in REQUIRED["demand_response"] else "Other Generation"
+    return Column(name, "text" if name == "status" else "number", required=False, about=f"{sender}: {VALUES[name]}")
+
+
+TELEMETRY = Table(
+    "mra_telemetry",
+    "MRA telemetry",
+    (Column("mra", "identifier"), *INTERVAL, *map(_column, VALUES)),
+    key=("mra", *INTERVAL_KEY),
+)
 
 TOLERANCE = Parameter(
     "MRA_TELEMETRY_TOLERANCE",

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db.models import QuerySet
 from django.utils import timezone
 
@@ -15,15 +17,21 @@ def binding_mras(user: Viewer = None) -> QuerySet[Mra]:
     return found.filter(agreement__qse=user.participant_id) if user and user.participant_id else found
 
 
+def linked_mra(form: Any, sent: Any = None) -> Mra | None:
+    """The MRA from whose page the form was opened, so that it can leave out what does not apply."""
+    given = str(sent or form.initial.get("mra") or "")
+    return binding_mras(form.user).filter(pk=given).first() if given.isdecimal() and len(given) < 19 else None
+
+
 class EventForm(RecordForm):
     sections = {
-        "Instruction": ["mra", "kind", "issued_at", "instruction"],
+        "Instruction": ["mra", "kind", "issued_at", "remarks"],
         "Only if these have already happened": ["instructed_at", "recalled_at"],
     }
 
     class Meta(RecordForm.Meta):
         model = Event
-        fields = ["mra", "kind", "issued_at", "instruction", "instructed_at", "recalled_at"]
+        fields = ["mra", "kind", "issued_at", "remarks", "instructed_at", "recalled_at"]
         help_texts = {"issued_at": "Blank: the time of the repeat-back if you give one, or else now."}
 
     def prepare(self) -> None:

@@ -11,10 +11,10 @@ from django.utils import timezone
 
 from core.forms.base import Form
 from core.forms.fields import DateField, DecimalField, RecordField, RowsField, RowsInput
-from mra.forms.events import binding_mras
+from mra.forms.events import binding_mras, linked_mra
 from mra.models.agreements import Mra
 from mra.services.plans import DAYS_AHEAD, Plan, Sheet, open_sheets, plan_of
-from protocols.calendar import DAY, Hour, day_of, days
+from protocols.calendar import DAY, Hour, day_of
 from protocols.exact import plain
 
 CELL = re.compile(r"hours:(?P<date>[-0-9]+):(?P<hour_ending>[0-9]+)(?P<repeated>R?):(?P<mra>.+)")
@@ -32,7 +32,7 @@ def _cell_name(row: Mapping[str, Any]) -> str:
     return f"hours:{row.get('date')}:{row.get('hour_ending')}{'R' if row.get('repeated') else ''}:{row.get('mra')}"
 
 
-class RowsWidget(RowsInput):
+class PlanGrid(RowsInput):
     """A grid for each sheet: days across, hours down. An hour that has begun cannot be typed in."""
 
     template_name = "forms/plan_grid.html"
@@ -56,8 +56,7 @@ class RowsWidget(RowsInput):
         return {"grids": [self._grid(sheet, plan, typed) for sheet in self.sheets]}
 
     def _grid(self, sheet: Sheet, plan: Plan, typed: Mapping[str, Any]) -> dict[str, Any]:
-        today, contracted = day_of(self.now), set(sheet.hours)
-        week = list(days(today, today + DAYS_AHEAD * DAY))
+        contracted, week = set(sheet.hours), sorted({hour.date for hour in sheet.hours})
 
         def cell(hour: Hour) -> dict[str, Any] | None:
             name, mw = _cell_name(hour._asdict() | {"mra": sheet.code}), plan.get((sheet.code, hour))
@@ -72,11 +71,12 @@ class RowsWidget(RowsInput):
             )
             for ending, repeated in sorted({hour[1:] for hour in sheet.hours})
         ]
-        return {"sheet": sheet, "capacity": plain(sheet.capacity(sheet.hours[0])), "days": week, "rows": rows}
+        capacity = ", then ".join(dict.fromkeys(f"{plain(sheet.capacity(hour))} MW" for hour in sheet.hours))
+        return {"sheet": sheet, "capacity": capacity, "days": week, "rows": rows}
 
 
 class PlanField(RowsField):
-    widget = RowsWidget
+    widget = PlanGrid
 
     def clean(self, value: Any) -> list[dict[str, Any]]:
         """In a grid, a row's number means nothing, so an error names the hour."""
@@ -94,12 +94,13 @@ def _named(row: Mapping[str, Any]) -> str:
 
 class PlanForm(Form):
     mra = RecordField(Mra.objects.all(), label="Only this MRA", required=False, widget=forms.HiddenInput)
-    fill = forms.BooleanField(label="Give every blank hour of this week the full contracted capacity", required=False)
+    fill = forms.BooleanField(
+        label="Give every blank hour of this week the contracted capacity, less any Outage", required=False
+    )
     hours = PlanField(PlanHourForm, label="Available MW in each Contracted Hour", required=False)
 
     def prepare(self) -> None:
         self.narrow("mra", binding_mras(self.user))
         grid: Any = self.fields["hours"].widget
-        grid.now, chosen = timezone.now(), str(self.data.get("mra") or self.initial.get("mra") or "")
-        only = {"pk": int(chosen)} if re.fullmatch(r"[0-9]{1,18}", chosen) else {}
+        grid.now, only = timezone.now(), {"pk": mra.pk} if (mra := linked_mra(self, self.data.get("mra"))) else {}
         grid.sheets = open_sheets(self.user, day_of(grid.now), day_of(grid.now) + DAYS_AHEAD * DAY, **only)

@@ -3,7 +3,7 @@ from core.forms.fields import RowsField
 from core.forms.tables import TableField
 from market.models.resources import Resource
 from mra.forms.agreements import SiteRowForm
-from mra.forms.events import binding_mras
+from mra.forms.events import binding_mras, linked_mra
 from mra.models.substitutions import Substitution
 from protocols.site_lists import SITE_LIST
 
@@ -30,6 +30,11 @@ class SubstitutionForm(RecordForm):
         self.narrow("mra", binding_mras(self.user))
         units = Resource.objects.filter(kind="generation_resource")
         self.narrow("resource", units.filter(qse=self.user.participant_id) if self.user.participant_id else units)
+        if mra := linked_mra(self):
+            self.narrow("mra", binding_mras().filter(pk=mra.pk))
+            self.narrow("resource", units.filter(qse=mra.agreement.qse_id).exclude(pk=mra.resource_id))
+            for name in ("sites", "site_file") if mra.kind == "generation_resource" else ("resource",):
+                del self.fields[name]
 
 
 class ShortenForm(RecordForm):

@@ -60,24 +60,24 @@ class EventBaseline(Record):
     workflow = Workflow(
         {
             "computing": State("Computing", "active", "A worker is computing each site's baseline."),
-            "held": State("Held", "waiting", "Uploaded baselines cover this event. Staff say which count.", True),
+            "held": State("Held", "waiting", "The event has other baselines. Staff say which count.", True),
             "loaded": State("Loaded", "good", "The event is measured against these, unless later ones replace them."),
-            "discarded": State("Discarded", next="The uploaded baselines still count.", aside=True),
+            "discarded": State("Discarded", next="These never counted.", aside=True),
             "failed": State("Failed", "bad", "Load more meter data, try another method, or upload baselines.", True),
         },
         Transition("finish", ["computing", "failed"], "loaded", SYSTEM, "Finish", "Computed"),
         Transition("fail", ["computing", "failed"], "failed", SYSTEM, "Fail", "Failed"),
         Transition(
-            "replace",
+            "load",
             ["held"],
             "loaded",
             STAFF,
-            "Replace the uploaded baselines",
-            "Loaded over uploaded baselines",
+            "Use these baselines",
+            "Loaded over the earlier baselines",
             needs_reason=True,
             waits=True,
         ),
-        Transition("discard", ["held"], "discarded", STAFF | SYSTEM, "Keep the uploaded baselines", "Discarded"),
+        Transition("discard", ["held"], "discarded", STAFF | SYSTEM, "Keep the earlier baselines", "Discarded"),
     )
 
     event = models.ForeignKey(Event, models.PROTECT, related_name="baselines")

@@ -15,15 +15,21 @@ from protocols.calendar import day_of
 
 ITS_QSE = party("mra__agreement__qse")
 COMPLETED = ("recalled", "measured")
-STANDING = ("issued", "deployed", *COMPLETED)
+UNDER_WAY = ("issued", "deployed")
+STANDING = (*UNDER_WAY, *COMPLETED)
 OPERATOR = STAFF | SYSTEM
 _GENERATOR = where(mra__resource__kind="generation_resource")
+
+
+def measured_together(mra: Mra) -> list[Mra]:
+    """The MRA, and its partner if it is co-located."""
+    return [mra, mra.colocated_with] if mra.colocated_with else [mra]
 
 
 class Event(Record):
     """A deployment or a test. `instructed_at` is when the operator confirmed the repeat-back.
 
-    `day` is the Operating Day of its first Contracted Hour. A co-located pair has two events, each the other's `twin`.
+    `day` is the Operating Day of its first Contracted Hour. A co-located pair has an event for each MRA.
     `figures` is what the engine last measured, and `problems` what keeps it from measuring.
     """
 
@@ -76,14 +82,14 @@ class Event(Record):
     issued_at = models.DateTimeField("instruction issued", default=timezone.now, blank=True)
     instructed_at = models.DateTimeField("repeat-back confirmed", null=True, blank=True)
     recalled_at = models.DateTimeField("recalled", null=True, blank=True)
-    instruction = models.TextField("remarks to the QSE", blank=True, max_length=2000)
+    remarks = models.TextField("remarks to the QSE", blank=True, max_length=2000)
     acknowledged_at = models.DateTimeField("acknowledged", null=True, editable=False)
-    twin = models.ForeignKey(
+    colocated_event = models.ForeignKey(
         "self", models.PROTECT, verbose_name="co-located event", null=True, editable=False, related_name="+"
     )
     tested_mw = NumberField("tested capacity (MW)", null=True, blank=True, validators=NOT_NEGATIVE)
     tested_adjustment_mw = NumberField("adjustment (MW)", null=True, blank=True)
-    factor = NumberField("event factor", null=True, editable=False)
+    event_factor = NumberField(null=True, editable=False)
     passed = models.BooleanField(null=True, editable=False)
     figures = models.JSONField(default=dict, editable=False)
     problems = models.JSONField(default=list, editable=False)
@@ -98,7 +104,7 @@ class Event(Record):
         ordering = ["-issued_at", "-id"]
 
     def __str__(self) -> str:
-        return f"{self.mra}, {as_text(self.began_at)}"
+        return f"{self.mra} {'deployment' if self.kind == self.Kind.DEPLOYMENT else 'test'}, {as_text(self.began_at)}"
 
     def save(self, *args: Any, **options: Any) -> None:
         """An event that arrives whole, as from an imported case, has no steps left to take."""
@@ -116,9 +122,14 @@ class Event(Record):
         return self.mra.kind != "generation_resource"
 
     @property
+    def exports(self) -> bool:
+        """Other Generation on its own has neither baseline nor load."""
+        return self.mra.kind == "other_generation" and not self.mra.colocated_with_id
+
+    @property
     def ramp_minutes(self) -> Decimal:
         """A co-located pair uses the longer ramp."""
-        return max(each.ramp_minutes for each in (self.mra, self.mra.colocated_with) if each)
+        return max(each.ramp_minutes for each in measured_together(self.mra))
 
     @property
     def short_hours(self) -> list[dict[str, Any]]:

@@ -1,11 +1,17 @@
+from decimal import Decimal
+
 from django.db import models
 
 from core.access import STAFF
 from core.models.base import Record, as_parent, status_field
+from core.models.fields import NOT_NEGATIVE, NumberField
 from core.values import as_text
 from core.workflow import SAME, State, Transition, Workflow
 from mra.models.agreements import Mra
 from mra.models.events import ITS_QSE
+from protocols.calendar import Hour
+
+IN_FORCE = ("approved", "reported")
 
 
 class MraOutage(Record):
@@ -14,17 +20,20 @@ class MraOutage(Record):
     workflow = Workflow(
         {
             "requested": State("Requested", "waiting", "The Outage may not begin until ERCOT approves it."),
-            "approved": State("Approved", "good", "Its hours count as unavailable, and the plan must show them so."),
-            "reported": State("Forced Outage", "bad", "It needs no approval. The plan must show it.", aside=True),
+            "approved": State("Approved", "good", "The Availability Plan must show it."),
+            "reported": State(
+                "Forced Outage", "bad", "It needs no approval. The Availability Plan must show it.", aside=True
+            ),
             "refused": State("Refused", "bad", aside=True),
             "withdrawn": State("Withdrawn", aside=True),
         },
         Transition("approve", ["requested"], "approved", STAFF, "Approve", "Approved", waits=True),
         Transition("refuse", ["requested"], "refused", STAFF, "Refuse", "Refused", needs_reason=True),
-        Transition("change-end", ["approved", "reported"], SAME, STAFF | ITS_QSE, "Change the end", "End changed"),
+        Transition("revise-plan", IN_FORCE, SAME, STAFF | ITS_QSE, "Show it in the plan", "Shown in the plan"),
+        Transition("change-end", IN_FORCE, SAME, STAFF | ITS_QSE, "Change the end", "End changed"),
         Transition(
             "withdraw",
-            ["requested", "approved", "reported"],
+            ["requested", *IN_FORCE],
             "withdrawn",
             STAFF | ITS_QSE,
             "Withdraw",
@@ -37,6 +46,13 @@ class MraOutage(Record):
     starts_at = models.DateTimeField("start")
     ends_at = models.DateTimeField("end")
     forced = models.BooleanField("Forced Outage", default=False)
+    available_mw = NumberField(
+        "still available (MW)",
+        default=Decimal(0),
+        blank=True,
+        validators=NOT_NEGATIVE,
+        help_text="0 unless it is a derate.",
+    )
     description = models.TextField("cause or work", max_length=4000)
     status = status_field(workflow)
 
@@ -48,3 +64,6 @@ class MraOutage(Record):
 
     def __str__(self) -> str:
         return f"{self.mra} Outage, {as_text(self.starts_at)}"
+
+    def touches(self, hour: Hour) -> bool:
+        return self.starts_at < hour.end and hour.start < self.ends_at

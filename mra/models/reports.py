@@ -15,7 +15,10 @@ UNSENT = ("preparing", "draft", "failed")
 
 
 class Report(Record):
-    """A report to a QSE or a TDSP. Its `figures` and `detail` workbook are worked out once, and then stand."""
+    """A report to a QSE or a TDSP. Its `figures` and `detail` workbook are worked out once, and then stand.
+
+    `sources` identifies the data that they were worked out from.
+    """
 
     class Kind(models.TextChoices):
         EVENT = "event", "Event performance"
@@ -47,6 +50,7 @@ class Report(Record):
     title = models.CharField(max_length=300, editable=False)
     figures = models.JSONField(default=dict, editable=False)
     detail = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+", editable=False)
+    sources = models.JSONField(default=dict, editable=False)
     problems = models.JSONField(default=list, editable=False)
     prepared_at = models.DateTimeField("data as of", null=True, editable=False)
     issued_at = models.DateTimeField("issued", null=True, editable=False)

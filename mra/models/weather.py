@@ -1,7 +1,7 @@
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
-from core.access import STAFF, where
+from core.access import STAFF, SYSTEM, where
 from core.models.base import Record, as_parent, status_field
 from core.models.fields import MonthField, NumberField
 from core.workflow import State, Transition, Workflow
@@ -17,7 +17,9 @@ class WeatherFit(Record):
             "waived": State("Waiver recorded", "good", "New runs do not square a failed event in these months."),
             "short": State("Falls short", "bad", "No waiver is earned. Fit again after more events.", aside=True),
             "revoked": State("Waiver revoked", next="New runs square failed events again.", aside=True),
+            "superseded": State("Superseded", next="A later fit has taken its place.", aside=True),
         },
+        Transition("supersede", ["fitted"], "superseded", SYSTEM, "Supersede", "Superseded"),
         Transition(
             "waive",
             ["fitted"],
@@ -37,8 +39,8 @@ class WeatherFit(Record):
         help_text="The temperature of a normal year's peak, as ERCOT determines it.",
     )
     points = models.JSONField(default=list, editable=False)
-    largest_mw = NumberField("largest contracted capacity (MW)", editable=False)
-    largest_effective_mw = NumberField("the same, effective (MW)", editable=False)
+    largest_mw = NumberField("largest capacity (MW)", editable=False)
+    largest_effective_mw = NumberField("largest capacity (effective MW)", editable=False)
     peak_mw = NumberField("normalized peak (effective MW)", editable=False)
     first_month = MonthField("waived from", null=True)
     last_month = MonthField("waived through", null=True)

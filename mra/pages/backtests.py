@@ -1,10 +1,12 @@
 from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypedDict
 
 from core.access import STAFF, Viewer
 from core.actions import Action
-from core.blocks import Blocks, Buttons, Facts, Note, Table, Text
+from core.attributes import Attribute
+from core.blocks import Blocks, Buttons, Note, Table, Text
 from core.charts import Chart, Series
 from core.collections import Collection
 from core.values import Badge, Link
@@ -16,6 +18,19 @@ from mra.services import backtests
 from protocols.baselines.methods import METHODS
 
 BACKTESTS_SHOWN = 5
+
+
+class MethodScore(TypedDict):
+    method: str
+    error_pct: Decimal | None
+    bias_pct: Decimal | None
+
+
+def _scores(record: Backtest) -> list[MethodScore]:
+    return [
+        MethodScore(method=each["method"], error_pct=each["error_pct"], bias_pct=each["bias_pct"])
+        for each in record.scores
+    ]
 
 
 def score_table(scores: Sequence[dict[str, Any]], chosen: str = "") -> Table:
@@ -51,7 +66,12 @@ BACKTESTS = Collection(
     empty="No backtests yet. Staff start one from a Demand Response MRA's page.",
     key=["mra", "last_day"],
     columns=["method", "created_at"],
-    data=["scores", "days", "sites_tried", "problems"],
+    data=[
+        Attribute("scores", get=_scores),
+        Attribute("days", holds=list[date]),
+        Attribute("sites_tried", called="site_count"),
+        "problems",
+    ],
     search=["mra__resource__code"],
     filters=["mra", "method"],
     related=["mra__resource"],
@@ -85,8 +105,6 @@ def baseline_method(mra: Mra, user: Viewer) -> Blocks:
     if mra.kind != "demand_response":
         return
     found = mra.backtests.select_related("mra__resource")
-    if chosen := found.filter(status="chosen").first():
-        yield Facts([("Method", chosen.get_method_display())])
     empty = "No method has been chosen. A backtest ranks the five for this MRA."
     yield Table.of(found[:BACKTESTS_SHOWN], "method", "status", link=True, empty=empty)
     if STAFF.could(user):

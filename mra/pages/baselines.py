@@ -29,13 +29,13 @@ EVENT_BASELINES = Collection(
     key=["event", "method"],
     columns=["created_at"],
     fields=["upload"],
-    data=["summary", "problems"],
+    data=["problems"],
     search=["event__mra__resource__code"],
-    filters=[Attribute("event__mra", called="mra"), Attribute("event__day", called="day"), "method"],
+    filters=["event__mra", Attribute("event__day", called="date"), "method"],
     related=["event__mra__resource"],
     parent="event",
     actions=[
-        Action(baselines.replace_uploaded, about="The upload is kept, and counts again if this one is withdrawn."),
+        Action(baselines.load_baselines, about="The event is measured again. The earlier baselines are kept on file."),
         Action(baselines.discard_baselines),
     ],
 )
@@ -59,9 +59,9 @@ def _outline(record: EventBaseline) -> Blocks:
     if not (summary := record.summary):
         return
     if record.status == "held":
-        yield Note("These do not count yet, because uploaded baselines cover the same intervals.", "waiting", [record])
+        yield Note("These do not count until staff choose them over the earlier baselines.", "waiting", [record])
     if baselines.times_changed(record):
-        yield Note("The event's times were corrected after this was computed. Compute its baselines again.", "bad")
+        yield Note("The event's times were corrected after this was computed.", "waiting")
     if lacking := summary["lacking"]:
         yield Note(f"Sites with too little history for a baseline: {lacking:,}. Upload theirs.", "bad", [record])
     if unadjusted := summary["unadjusted"]:
@@ -75,7 +75,7 @@ def _outline(record: EventBaseline) -> Blocks:
         low, middle, high = summary["adjustment"]
         figures.append(("Event-day adjustment", Decimal(middle), f"The median. Sites range from {low} to {high}"))
     yield Figures(figures)
-    used = [date.fromisoformat(day) for day, _ in summary["days"]]
+    used = list(map(date.fromisoformat, summary["days"]))
     left_out = [day for day in map(date.fromisoformat, summary["excluded"]) if used and used[0] < day]
     yield Facts([("Days used", _days(used)), ("Left out for events or unavailability", _days(left_out))])
 
@@ -100,7 +100,7 @@ def each_site(record: EventBaseline, user: Viewer) -> Blocks:
         return
     first = scan(record.working_id).sort("problem", "site", nulls_last=True).head(SITES_SHOWN).collect()
     rows = [[Code(site), ratio, problem or _days(days)] for site, ratio, days, problem in first.iter_rows()]
-    yield Table(["Site", "Adjustment", "Days chosen"], rows)
+    yield Table(["ESI ID or meter ID", "Adjustment", "Days chosen"], rows)
     if record.summary["sites"] + record.summary["lacking"] > SITES_SHOWN:
         yield Text(f"These are the first {SITES_SHOWN} sites. The download has them all.")
 

@@ -1,7 +1,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from core.access import Viewer
+from core.access import QSE, STAFF, Viewer
 from core.blocks import Blocks, Buttons, Note, Table, Text
 from core.values import Link, Month
 from mra.models.agreements import Mra
@@ -11,7 +11,7 @@ from mra.pages.offers import OFFERS
 from protocols.batteries import when_full
 from protocols.exact import rounded
 
-RULE = "Standby is also multiplied by min(1, state of charge / (MW times hours in the block)), block by block."
+RULE = "Standby is paid on the share of each block of Contracted Hours that its charge at the start could serve."
 
 
 def _reach(terms: Mra | Offer, months: Iterable[Any]) -> Blocks:
@@ -42,5 +42,5 @@ def offered_battery(offer: Offer, user: Viewer) -> Blocks:
 def contracted_battery(mra: Mra, user: Viewer) -> Blocks:
     if mra.storage_mwh:
         yield from _reach(mra, mra.months.all())
-        if user.role != "auditor":
+        if (STAFF | QSE).could(user):
             yield Buttons([Link("Upload its state of charge", "/uploads/new/?table=state_of_charge")])

@@ -1,29 +1,63 @@
 import re
-from datetime import timedelta
+from datetime import datetime
+from decimal import Decimal
+from typing import Any, TypedDict
 from urllib.parse import urlencode
 from xml.etree import ElementTree
 
-from core.access import STAFF, Viewer
+from core.access import QSE, STAFF, Viewer
 from core.actions import Action
 from core.attributes import Attribute
-from core.blocks import Blocks, Buttons, Figures, Note, Table, Text
-from core.collections import Ask, Collection, Download
-from core.values import Link, as_json, status_of
+from core.blocks import Blocks, Buttons, Figures, Heading, Note, Table, Text
+from core.collections import Ask, Collection, Download, href
+from core.explanations import explanation
+from core.home import home_section
+from core.values import Badge, Link, as_json, status_of
 from mra.forms.events import CapacityForm, ConfirmForm, EventForm, RecallForm, TimesForm
+from mra.forms.working import WorkingForm
 from mra.models.agreements import Mra
-from mra.models.events import Event
+from mra.models.events import UNDER_WAY, Event
 from mra.pages.agreements import MRAS
+from mra.pages.plans import plan_grids
 from mra.papers.performance import against_plan, performance, verdict
 from mra.services import events
-from mra.services.hours import contracted_between
-from mra.services.measurements import remeasure_event
+from mra.services.hours import HourRow, delivery_begins, latest_recall
+from mra.services.measurements import lacks_baselines, measurement_of, remeasure_event
+from mra.services.plans import open_sheets
 from mra.services.shortfalls import cases_of, open_misconduct_case, unproposed
-from protocols.delivery import LONGEST_TEST
+from protocols.exact import plain
+from protocols.measurement import adjusted_factor
+from protocols.refusals import Refused
 
 EVENTS_SHOWN = 12
 PROBLEMS_SHOWN = 4
 NOT_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
-_RESULT = Attribute("result", "Result", lambda event: verdict(event.passed))
+_RESULT = Attribute("result", "Result", lambda event: verdict(event.passed), page_only=True)
+_DAY = Attribute("day", called="date")
+
+
+class Interval(TypedDict):
+    starts_at: datetime
+    baseline_mw: Decimal
+    load_mw: Decimal
+    obligation_mw: Decimal
+    fraction: Decimal
+    factor: Decimal
+    adjusted: Decimal
+    counted: bool
+    missing_readings: int
+
+
+class DeliveredHour(HourRow):
+    planned_mw: Decimal
+    delivered_mw: Decimal | None
+    followed: bool | None
+    short: bool
+
+
+def _figure(name: str, holds: Any, otherwise: Any = None) -> Attribute:
+    return Attribute(name, get=lambda event: event.figures.get(name, otherwise), holds=holds)
+
 
 EVENTS = Collection(
     Event,
@@ -31,21 +65,29 @@ EVENTS = Collection(
     menu="MRA",
     about="Deployments and tests of MRAs, from the instruction to the measured performance.",
     empty="No events yet. Staff record one when the operator instructs an MRA.",
-    key=["mra", "day"],
-    columns=["kind", "recalled_at", "factor", _RESULT],
+    key=["mra", _DAY],
+    columns=["kind", "recalled_at", "event_factor", _RESULT],
     fields=[
         "issued_at",
         "instructed_at",
         "acknowledged_at",
-        "instruction",
-        "twin",
+        "remarks",
+        "colocated_event",
         "tested_mw",
         "tested_adjustment_mw",
     ],
-    data=["passed", "figures", "problems", "imported"],
+    data=[
+        "passed",
+        _figure("first_interval_factor", Decimal | None),
+        _figure("adjusted_factor", Decimal | None),
+        _figure("intervals", list[Interval], []),
+        _figure("hours", list[DeliveredHour], []),
+        "problems",
+        "imported",
+    ],
     search=["mra__resource__code"],
-    filters=["mra", "kind", "day"],
-    related=["mra__resource", "twin__mra__resource"],
+    filters=["mra", "kind", _DAY],
+    related=["mra__resource", "colocated_event__mra__resource"],
     parent="mra",
     create=Action(
         events.record_event,
@@ -55,11 +97,11 @@ EVENTS = Collection(
     ),
     actions=[
         Action(events.confirm_repeat_back, ConfirmForm, "The ramp starts at this time (Protocols 3.14.4.4(3))."),
-        Action(events.recall_event, RecallForm),
+        Action(events.recall_event, RecallForm, "The deployment period ends at this time. The QSE is told."),
         Action(events.acknowledge_event, about="This tells ERCOT that you have the instruction."),
         Action(events.record_tested_capacity, CapacityForm, "It sets the standby payment from its month on."),
         Action(open_misconduct_case, about="The QSE is told, and may respond before you decide.", when=unproposed),
-        Action(remeasure_event, when=lambda event: not event.scored_elsewhere),
+        Action(remeasure_event, about="With the data as it stands now.", when=lambda event: not event.scored_elsewhere),
         Action(events.correct_times, TimesForm, "Runs already made and reports already issued do not change."),
         Action(events.cancel_event, about="For an instruction that was withdrawn, or recorded by mistake."),
     ],
@@ -68,18 +110,59 @@ EVENTS = Collection(
 
 @EVENTS.panel("Now", order=-5)
 def now(event: Event, user: Viewer) -> Blocks:
-    if event.status != "deployed":
+    if event.status not in UNDER_WAY:
         return
-    begins = event.began_at + timedelta(minutes=float(event.ramp_minutes))
-    hours = contracted_between(event.mra, event.day, event.day)
-    begins = max(begins, next((hour.start for hour in hours if hour.end > begins), begins))
-    figures = [("Full delivery from", begins, f"Ramp of {event.ramp_minutes:f} minutes")]
-    if event.kind != Event.Kind.DEPLOYMENT:
-        latest = begins + timedelta(minutes=float(LONGEST_TEST.on(event.day)))
-        figures.append(("Recall by", latest, "Protocols 3.14.4.7(5)"))
-    elif hours and event.metered:
-        figures.append(("Ends at the latest", hours[-1].end, "The day's last Contracted Hour"))
+    acknowledged = event.acknowledged_at or Badge("Not yet", "waiting")
+    figures: list[tuple[str, Any, str]] = [("Acknowledged by the QSE", acknowledged, "")]
+    if event.status == "deployed":
+        figures.append(("Full delivery from", delivery_begins(event), f"Ramp of {plain(event.ramp_minutes)} minutes"))
+        if latest := latest_recall(event):
+            deployment = event.kind == Event.Kind.DEPLOYMENT
+            figures.append(("Recall by", latest, "The day's last Contracted Hour" if deployment else "The test's hour"))
     yield Figures(figures)
+    if event.remarks:
+        yield Note(event.remarks)
+    sheets = open_sheets(None, event.day, event.day, pk=event.mra_id)
+    if sheets and event.kind != Event.Kind.QUALIFICATION:
+        yield Heading("What the Availability Plan shows")
+        yield from plan_grids(sheets)
+
+
+@home_section("MRAs deployed now", order=9)
+def under_way(user: Viewer) -> Blocks:
+    found = Event.objects.visible_to(user).filter(status__in=UNDER_WAY).select_related("mra__resource")
+    if (table := Table.of(found, "acknowledged_at", "status", link=True)).rows:
+        yield table
+
+
+@EVENTS.panel("Tested capacity", order=-4)
+def tested(event: Event, user: Viewer) -> Blocks:
+    if event.tested_mw is not None and event.status != "cancelled":
+        yield Figures(
+            [
+                ("Tested (MW)", event.tested_mw, ""),
+                ("Adjustment (MW)", event.tested_adjustment_mw or 0, "Protocols 3.14.4.7(6)"),
+                ("Contracted (MW)", _capacity(event), "Standby is reduced where the two above fall short of this"),
+            ]
+        )
+
+
+def _capacity(event: Event) -> Decimal | None:
+    terms = event.mra.months.filter(month__gte=event.day.replace(day=1)).first()
+    return terms.capacity_mw if terms else None
+
+
+def _next_step(event: Event, user: Viewer) -> Link | None:
+    """What supplies the data that the measurement waits for."""
+    if lacks_baselines(event):
+        return Link("Compute baselines", href(event, "baselines/")) if STAFF.could(user) else None
+    if event.metered:
+        return Link("Upload meter data", "/uploads/new/?table=meter") if (STAFF | QSE).could(user) else None
+    if not STAFF.could(user):
+        return None
+    if event.kind == Event.Kind.DEPLOYMENT:
+        return Link("Upload generation", "/uploads/new/?table=generation")
+    return Link("Record the tested capacity", href(event, "capacity/"))
 
 
 @EVENTS.panel("Performance", order=-4)
@@ -91,10 +174,12 @@ def measured(event: Event, user: Viewer) -> Blocks:
     if causes := [problem["message"] for problem in event.problems]:
         more = [f"And {len(causes) - PROBLEMS_SHOWN:,} more."] if len(causes) > PROBLEMS_SHOWN else []
         yield Note("It cannot be measured yet.", "waiting", causes[:PROBLEMS_SHOWN] + more)
+        if step := _next_step(event, user):
+            yield Buttons([step])
     if "intervals" in event.figures:
-        if event.twin_id:
+        if event.colocated_event_id:
             yield Text("These figures are those of the co-located pair together (Protocols 3.14.4.6.5.1).")
-        yield from performance(event.figures, event.mra.kind == "other_generation" and not event.twin_id)
+        yield from performance(event.figures, event.exports)
 
 
 @EVENTS.panel("Delivery against the plan", order=-3)
@@ -103,7 +188,7 @@ def delivered(event: Event, user: Viewer) -> Blocks:
         return
     if short := len(event.short_hours):
         count = "One Contracted Hour" if short == 1 else f"{short} Contracted Hours"
-        yield Note(f"{count} fell short of the Availability Plan, which may be misconduct (3.14.4.8).", "bad")
+        yield Note(f"{count} fell short of the Availability Plan, which may be misconduct (Protocols 3.14.4.8).", "bad")
     yield against_plan(hours, not event.metered)
     if cases := cases_of(event):
         yield Table(["Misconduct case", "Hours ending", "Status"], [[c, c.hours_ending, status_of(c)] for c in cases])
@@ -112,10 +197,22 @@ def delivered(event: Event, user: Viewer) -> Blocks:
         yield Buttons([Link("Record whether it followed", f"/resource-statuses/new/?{urlencode(known)}")])
 
 
+@EVENTS.view(
+    "working",
+    "How the factor comes about",
+    form=WorkingForm,
+    when=lambda event: event.status == "measured" and event.event_factor is not None,
+)
+def working(ask: Ask) -> Blocks:
+    found = measurement_of(ask.record, "initial")
+    if not (factor := found and adjusted_factor(found)):
+        raise Refused("With the data as it stands now, this event has no factor.")
+    return explanation(factor, ask.values["path"], href(ask.record, "working/?"))
+
+
 @EVENTS.view("instruction.xml", "Instruction (XML)")
 def instruction(ask: Ask) -> Download:
     event: Event = ask.record
-    terms = event.mra.months.filter(month__gte=event.day.replace(day=1)).first()
     root = ElementTree.Element("MraInstruction", id=str(event.pk), version=str(event.version))
     for tag, value in {
         "Mra": event.mra.resource.code,
@@ -123,13 +220,13 @@ def instruction(ask: Ask) -> Download:
         "Kind": event.kind,
         "Status": event.status,
         "OperatingDay": event.day,
-        "CapacityMw": terms and terms.capacity_mw,
+        "CapacityMw": _capacity(event),
         "RampMinutes": event.ramp_minutes,
         "IssuedAt": event.issued_at,
         "InstructedAt": event.instructed_at,
         "RecalledAt": event.recalled_at,
         "AcknowledgedAt": event.acknowledged_at,
-        "Remarks": event.instruction or None,
+        "Remarks": event.remarks or None,
     }.items():
         if value is not None:
             ElementTree.SubElement(root, tag).text = NOT_IN_XML.sub("\ufffd", str(as_json(value)))
@@ -140,7 +237,7 @@ def instruction(ask: Ask) -> Download:
 @MRAS.panel("Deployments and tests", order=-2)
 def its_events(mra: Mra, user: Viewer) -> Blocks:
     found = mra.events.select_related("mra__resource").defer("figures", "problems")
-    results: list[str | Attribute] = ["tested_mw"] if mra.kind == "generation_resource" else ["factor", _RESULT]
+    results: list[str | Attribute] = ["tested_mw"] if mra.kind == "generation_resource" else ["event_factor", _RESULT]
     yield Table.of(found[:EVENTS_SHOWN], "kind", *results, "status", link=True, empty="None yet.")
     links = [Link("Record an instruction", f"/events/new/?mra={mra.pk}")] if STAFF.could(user) else []
     yield Buttons([*links, Link("All its events", f"/events/?mra={mra.pk}")])

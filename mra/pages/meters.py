@@ -5,6 +5,7 @@ from datetime import date
 import polars as pl
 from django.utils import timezone
 
+from core.access import QSE, STAFF
 from core.blocks import Blocks, Buttons, Figures, Heading, Note, Table, Text
 from core.charts import Chart, Series
 from core.collections import Ask, Download, href
@@ -17,9 +18,15 @@ from mra.services.duties import NOIE_DATA
 from protocols.calendar import DAY, day_of
 from protocols.exact import plain, rounded
 from protocols.refusals import Problem, Refused
+from protocols.telemetry import TELEMETRY, VALUES
 
 ROWS_SHOWN = 50
 _MONTHLY = {"form": MonthForm, "when": lambda mra: mra.site_count}
+
+
+def _upload(label: str, table: str, ask: Ask) -> Blocks:
+    if (STAFF | QSE).could(ask.user):
+        yield Buttons([Link(label, f"/uploads/new/?table={table}")])
 
 
 def _period(ask: Ask) -> tuple[date, date]:
@@ -47,6 +54,8 @@ def meter_coverage(ask: Ask) -> Blocks:
     for deadline in NOIE_DATA.on(ask.record, f"{month:%Y-%m}").filter(status="open"):
         text = f"The data of its NOIE sites is due {as_text(deadline.due_at)} (Protocols {deadline.section})."
         yield Note(text, "bad" if deadline.overdue else "waiting")
+    if missing:
+        yield from _upload("Upload meter data", "meter", ask)
     days = found.group_by("date").agg(pl.col("expected", "missing").sum()).sort("date")
     series = [Series("Loaded", list(days["expected"] - days["missing"])), Series("Missing", list(days["missing"]))]
     yield Chart("Readings by Operating Day", list(days["date"]), series, "Readings")
@@ -54,7 +63,9 @@ def meter_coverage(ask: Ask) -> Blocks:
     worst = sites.sort("missing", "site", descending=[True, False]).head(ROWS_SHOWN)
     rows = [[Code(site), count, listed] for site, count, listed in worst.rows()]
     yield Heading("The sites with the most gaps")
-    yield Table(["Site", "Readings missing", "On these days of the month"], rows, empty="No reading is missing.")
+    yield Table(
+        ["ESI ID or meter ID", "Readings missing", "On these days of the month"], rows, empty="No reading is missing."
+    )
     yield Buttons([Link("Every site and day (CSV)", href(ask.record, f"meter-coverage.csv?month={month:%Y-%m}"))])
 
 
@@ -70,7 +81,8 @@ def telemetry(ask: Ask) -> Blocks:
     month, through = _period(ask)
     found = meters.check_telemetry(ask.record, month, through)
     if not found.sent:
-        yield Text(f"No telemetry has been loaded for {month:%B %Y}. Upload it as “MRA telemetry”.")
+        yield Text(f"No telemetry has been loaded for {month:%B %Y}.")
+        yield from _upload("Upload telemetry", TELEMETRY.name, ask)
         return
     yield Figures(
         [
@@ -82,7 +94,9 @@ def telemetry(ask: Ask) -> Blocks:
     )
     if found.blanks:
         yield Note(
-            "Required values are blank.", "bad", [f"{name}: {n:,} intervals" for name, n in found.blanks.items()]
+            "Required values are blank.",
+            "bad",
+            [f"{VALUES[name]} ({name}): {n:,} intervals" for name, n in found.blanks.items()],
         )
     largest = {each.hour.date: each.error_mw for each in sorted(found.compared, key=lambda each: abs(each.error_mw))}
     if days := sorted(largest):

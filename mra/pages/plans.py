@@ -7,20 +7,25 @@ from django.utils import timezone
 
 from core.access import QSE, STAFF, Viewer
 from core.actions import Action
+from core.attributes import Attribute
 from core.blocks import Blocks, Buttons, Heading, Note, Table, Text
 from core.collections import Collection
 from core.values import Badge, Link, as_text
 from mra.forms.plans import PlanForm
 from mra.models.agreements import Mra
-from mra.models.outages import MraOutage
 from mra.models.plans import PlanVersion
 from mra.pages.agreements import MRAS
 from mra.pages.requests import OF_AN_MRA
-from mra.papers.performance import hour_from
 from mra.services import plans
+from mra.services.hours import HourRow, hour_from
 from protocols.calendar import DAY, Hour, day_of
 
 DAYS_SHOWN = 31
+
+
+class ChangedHour(HourRow):
+    before_mw: Decimal | None
+    planned_mw: Decimal
 
 
 PLANS = Collection(
@@ -30,9 +35,9 @@ PLANS = Collection(
     about="Every version of each MRA's Availability Plan. The MRA's own page shows the plan as it stands.",
     empty="No plans yet. A QSE keeps one for today and the next six days, in the grid or by upload.",
     key=["resource", "number"],
-    columns=["first_day", "last_day", "changed_hours", "late_hours", "created_at"],
+    columns=["first_day", "last_day", "changed_hours", "late_hours", Attribute("created_at", "Submitted")],
     fields=["mra", "upload"],
-    data=["changes"],
+    data=[Attribute("changes", called="hours", holds=list[ChangedHour])],
     filters=["mra", "last_day"],
     related=["mra__resource"],
     create=Action(
@@ -56,6 +61,8 @@ def grid(cells: dict[Hour, Any]) -> Table:
 
 @PLANS.panel("The hours that this version set", order=-1)
 def changes(version: PlanVersion, user: Viewer) -> Blocks:
+    if version.upload.status == "withdrawn":
+        yield Note("Its upload has been withdrawn, so this version no longer counts.", "bad")
     if version.late_hours:
         yield Note(
             f"Hours set after 06:00 of the day before: {version.late_hours:,}. They count all the same.", "waiting"
@@ -74,7 +81,7 @@ def changes(version: PlanVersion, user: Viewer) -> Blocks:
         yield Text(f"These are its last {DAYS_SHOWN} days. Its upload and the API have them all.")
 
 
-def _warnings(sheet: plans.Sheet, plan: plans.Plan, outages: Sequence[MraOutage], now: datetime) -> Blocks:
+def _warnings(sheet: plans.Sheet, plan: plans.Plan, now: datetime) -> Blocks:
     gaps: list[date] = [hour.date for hour in sheet.gaps(plan)]
     if gaps:
         due = {day: plans.PLAN_DUE.due(day) for day in gaps}
@@ -84,25 +91,24 @@ def _warnings(sheet: plans.Sheet, plan: plans.Plan, outages: Sequence[MraOutage]
         ]
         text = "Hours without a plan count as unavailable (Protocols 3.14.4.1(12))."
         yield Note(text, "bad" if min(due.values()) < now else "waiting", lines)
-    for outage in outages if sheet.resource == sheet.mra.resource else ():
-        if any(
-            outage.starts_at < h.end > now and h.start < outage.ends_at and plan.get((sheet.code, h))
-            for h in sheet.hours
-        ):
-            yield Note("The plan shows capacity during this Outage:", "waiting", [outage])
+    if unshown := [outage for outage in sheet.outages if sheet.overstated(plan, outage)]:
+        yield Note("The plan shows capacity that an Outage takes away:", "bad", unshown)
+
+
+def plan_grids(sheets: Sequence[plans.Sheet]) -> Blocks:
+    plan = plans.plan_of(sheets)
+    for sheet in sheets:
+        if sheet.resource != sheet.mra.resource:
+            yield Heading(f"Substitute {sheet.resource}")
+        yield from _warnings(sheet, plan, timezone.now())
+        yield grid({hour: plan.get((sheet.code, hour), Badge("Blank", "waiting")) for hour in sheet.hours})
 
 
 @MRAS.panel("Availability Plan", order=-3)
 def this_week(mra: Mra, user: Viewer) -> Blocks:
     now = timezone.now()
     sheets = plans.open_sheets(None, day_of(now), day_of(now) + plans.DAYS_AHEAD * DAY, pk=mra.pk)
-    plan = plans.plan_of(sheets)
-    outages = list(mra.outages.filter(status__in=("approved", "reported"), ends_at__gt=now))
-    for sheet in sheets:
-        if sheet.resource != mra.resource:
-            yield Heading(f"Substitute {sheet.resource}")
-        yield from _warnings(sheet, plan, outages, now)
-        yield grid({hour: plan.get((sheet.code, hour), Badge("Blank", "waiting")) for hour in sheet.hours})
+    yield from plan_grids(sheets)
     if not sheets:
         yield Text("There are no Contracted Hours today or in the next six days.")
     links = [Link("Update the plan", f"{PLANS.href}new/?mra={mra.pk}")] if sheets and (STAFF | QSE).could(user) else []

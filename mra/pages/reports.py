@@ -1,6 +1,12 @@
+from datetime import date
+from decimal import Decimal
+from typing import Any
+from urllib.parse import urlencode
+
 from core.access import STAFF, Viewer
 from core.actions import Action
-from core.blocks import Blocks, Buttons, Table
+from core.attributes import Attribute
+from core.blocks import Blocks, Buttons, Note, Table
 from core.collections import Ask, Collection, Download, href
 from core.problems import problem_table
 from core.values import Link
@@ -22,9 +28,9 @@ REPORTS = Collection(
     about="Event performance and monthly availability for QSEs, and each TDSP's list of the MRAs in its area.",
     empty="No reports yet. They appear here once ERCOT has prepared and issued them.",
     key=["title"],
-    columns=["kind", "recipient", "month", "issued_at"],
-    fields=["mra", "event", "prepared_at", "replaces"],
-    data=["figures", "problems"],
+    columns=["recipient", "issued_at"],
+    fields=["kind", "month", "mra", "event", "prepared_at", "replaces"],
+    data=[Attribute("factor", get=lambda report: report.figures.get("factor"), holds=Decimal | None), "problems"],
     search=["title"],
     filters=["kind", "month", "mra"],
     related=["mra__resource", "event__mra__resource"],
@@ -56,7 +62,24 @@ def missing(report: Report, user: Viewer) -> Blocks:
 
 @REPORTS.panel("Report", order=-1)
 def figures(report: Report, user: Viewer) -> Blocks:
-    return contents(report) if report.figures else ()
+    if report.status in ("draft", "issued") and STAFF.could(user) and reports.is_outdated(report):
+        yield Note(
+            "Data that it rests on has changed since it was prepared, so its figures may be out of date.", "waiting"
+        )
+        yield Buttons(
+            [Link("Prepare it again", href(report, "refresh/") if report.status == "draft" else _again(report))]
+        )
+    if report.figures:
+        yield from contents(report)
+
+
+def _new(kind: str, **known: Any) -> str:
+    return f"{REPORTS.href}new/?{urlencode({'kind': kind} | known)}"
+
+
+def _again(report: Report) -> str:
+    known = {"event": report.event_id, "mra": report.mra_id, "recipient": report.recipient_id}
+    return _new(report.kind, month=f"{report.month:%Y-%m}", **{name: pk for name, pk in known.items() if pk})
 
 
 @REPORTS.view("detail.xlsx", "Workbook (Excel)", when=lambda report: report.detail_id)
@@ -76,5 +99,11 @@ def event_reports(event: Event, user: Viewer) -> Blocks:
 def mra_reports(mra: Mra, user: Viewer) -> Blocks:
     found = Report.objects.visible_to(user).filter(mra=mra).defer("figures")[:REPORTS_SHOWN]
     yield Table.of(found, "issued_at", "status", link=True, empty="None yet.")
-    prepare = Link("Prepare an availability report", f"{REPORTS.href}new/?kind=availability&mra={mra.pk}")
-    yield Buttons([*([prepare] if STAFF.could(user) else []), Link("All its reports", f"{REPORTS.href}?mra={mra.pk}")])
+    links = []
+    if STAFF.could(user):
+        due = reports.AVAILABILITY_REPORT.on(mra).filter(status="open").values_list("key", flat=True)
+        links = [
+            Link(f"Report on {date.fromisoformat(f'{month}-01'):%B %Y}", _new("availability", mra=mra.pk, month=month))
+            for month in due
+        ] or [Link("Prepare an availability report", _new("availability", mra=mra.pk))]
+    yield Buttons([*links, Link("All its reports", f"{REPORTS.href}?mra={mra.pk}")])

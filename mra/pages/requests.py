@@ -5,6 +5,7 @@ from typing import Any
 
 from core.access import ERCOT, QSE, Viewer
 from core.blocks import Blocks, Buttons, Table
+from core.collections import COLLECTIONS
 from core.values import Link, status_of
 from mra.models.agreements import Mra
 from mra.models.exclusions import Exclusion
@@ -18,21 +19,25 @@ OF_AN_MRA: dict[str, Any] = {"parent": "mra", "search": ["mra__resource__code"],
 
 @MRAS.panel("Outages, exclusions and substitutions", order=0)
 def time_away(mra: Mra, user: Viewer) -> Blocks:
-    generator = mra.kind == "generation_resource"
-    kinds: dict[str, Any] = {"Outage": mra.outages, "Exclusion": mra.exclusions, "Substitution": mra.substitutions}
+    third: Any = mra.statuses if mra.kind == "generation_resource" else mra.exclusions
+    kinds = [(COLLECTIONS[each.model], each.all()[:RECENT]) for each in (mra.outages, mra.substitutions, third)]
     rows = [
-        [record, name, getattr(record, "ends_at", None) or record.last_day, status_of(record)]
-        for name, records in kinds.items()
-        for record in records.all()[:RECENT]
+        [
+            record,
+            getattr(record, "ends_at", None) or record.last_day,
+            status_of(record) if record.workflow.states else "",
+        ]
+        for _, records in kinds
+        for record in records
     ]
-    yield Table(["Record", "Kind", "Until", "Status"], rows, empty="None yet.")
-    places = {"Outages": "mra-outages", "Substitutions": "substitutions"}
-    places |= {"Resource statuses": "resource-statuses"} if generator else {"TDSP-side exclusions": "exclusions"}
-    yield Buttons([Link(title, f"/{slug}/?mra={mra.pk}") for title, slug in places.items()])
+    yield Table(["Record", "Until", "Status"], rows, empty="None yet.")
+    new = [(each.create, each.href) for each, _ in kinds if each.create and each.create.open_to(user)]
+    more = [Link(f"All its {each.title}", f"{each.href}?mra={mra.pk}") for each, some in kinds if len(some) == RECENT]
+    yield Buttons([*(Link(action.title, f"{address}new/?mra={mra.pk}") for action, address in new), *more])
 
 
 def hours_affected(record: MraOutage | Exclusion, user: Viewer) -> Blocks:
     by_day: dict[date, list[int]] = {}
     for hour in contracted_during(record.mra, record.starts_at, record.ends_at):
         by_day.setdefault(hour.date, []).append(hour.hour_ending)
-    yield Table(["Operating Day", "Hours ending"], list(by_day.items()))
+    yield Table(["Operating Day", "Hours ending"], list(by_day.items()), empty="It touches no Contracted Hour.")

@@ -23,11 +23,14 @@ from mra.services import reviews
 from protocols.baselines.reference_load import REVIEW_SITES
 
 SITES_SHOWN = 25
-SITE_COLUMNS = ["Site", "Substation", "Complete days", "Mean load (kW)", "Lowest load (kW)", "Errors and exceptions"]
-
-
-def _released(review: SiteReview) -> dict[str, Any] | None:
-    return next((each.summary for each in review.analyses.all() if each.released), None)
+SITE_COLUMNS = [
+    "ESI ID or meter ID",
+    "Substation",
+    "Complete days",
+    "Mean load (kW)",
+    "Lowest load (kW)",
+    "Errors and exceptions",
+]
 
 
 SITE_REVIEWS = Collection(
@@ -37,10 +40,8 @@ SITE_REVIEWS = Collection(
     about="ERCOT's analysis of a QSE's prospective Demand Response sites, before it makes an offer.",
     empty="No reviews yet. A QSE requests one from an open RFP that offers them.",
     key=["name"],
-    columns=["rfp", "qse", "site_count", "created_at"],
-    fields=["remarks"],
-    data=[Attribute("findings", get=_released)],
-    prefetch=["analyses"],
+    columns=["rfp", "qse", "site_count", Attribute("created_at", "Requested")],
+    data=["remarks"],
     search=["name"],
     filters=["rfp"],
     parent="rfp",
@@ -80,6 +81,8 @@ def overview(review: SiteReview, user: Viewer) -> Blocks:
             ("With errors or exceptions", summary["with_errors"], ""),
         ]
     )
+    if review.remarks:
+        yield Note(f"ERCOT's remarks: {review.remarks}")
     if summary["errors"]:
         yield Table(["Error or exception", "Sites"], summary["errors"])
     yield Facts([("Substations", [f"{name} ({count:,})" for name, count in summary["substations"][:SITES_SHOWN]])])
@@ -124,7 +127,9 @@ def sites(review: SiteReview, user: Viewer) -> Blocks:
         rows = scan(found.site_file_id).sort(pl.col("errors").list.len() == 0, maintain_order=True).head(SITES_SHOWN)
         yield Table(SITE_COLUMNS, [[Code(site), *rest, "; ".join(bad)] for site, *rest, bad in rows.collect().rows()])
     else:
-        yield Table(["Site"], [[Code(site)] for site in scan(review.site_file_id).head(SITES_SHOWN).collect()["site"]])
+        yield Table(
+            SITE_COLUMNS[:1], [[Code(site)] for site in scan(review.site_file_id).head(SITES_SHOWN).collect()["site"]]
+        )
     if review.site_count > SITES_SHOWN:
         yield Text(f"These are the first {SITES_SHOWN} of {review.site_count:,}.")
 

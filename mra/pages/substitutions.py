@@ -1,3 +1,5 @@
+from django.template.defaultfilters import pluralize
+
 from core.access import Viewer
 from core.actions import Action
 from core.attributes import Attribute
@@ -16,6 +18,11 @@ from protocols.mra_terms import Sites
 
 COLUMNS = ["site", "capacity_mw", "shift_factor", "loss_factor"]
 
+
+def _substitute(each: Substitution) -> object:
+    return each.resource or f"{each.site_count:,} site{pluralize(each.site_count)}"
+
+
 SUBSTITUTIONS = Collection(
     Substitution,
     "substitutions",
@@ -24,8 +31,8 @@ SUBSTITUTIONS = Collection(
     empty="No substitutions. A QSE asks for one before the day's first Contracted Hour.",
     key=["mra", "first_day", "last_day"],
     columns=[
-        Attribute("mra__agreement__qse", "QSE", called="qse"),
-        Attribute("substitute", "Substitute", lambda each: each.resource or f"Sites: {each.site_count:,}"),
+        Attribute("mra__agreement__qse", "QSE"),
+        Attribute("substitute", "Substitute", _substitute, page_only=True),
         Attribute("created_at", "Requested"),
     ],
     fields=["description"],

@@ -1,15 +1,18 @@
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from typing import TypedDict
 
 from core.access import STAFF, Viewer
 from core.actions import Action
+from core.attributes import Attribute
 from core.blocks import Blocks, Buttons, Facts, Figures, Note, Table
 from core.charts import Chart, Series
-from core.collections import Ask, Collection
+from core.collections import Ask, Collection, href
 from core.explanations import explanation
 from core.values import Badge, Link, Month
 from mra.forms.weather import WaiverForm, WeatherFitForm
+from mra.forms.working import WorkingForm
 from mra.models.agreements import Mra
 from mra.models.weather import WeatherFit
 from mra.pages.agreements import MRAS
@@ -19,6 +22,20 @@ from protocols.exact import plain, rounded
 
 FITS_SHOWN = 5
 
+
+class Point(TypedDict):
+    date: date
+    temperature_f: Decimal
+    reduction_mw: Decimal
+
+
+def _points(fit: WeatherFit) -> list[Point]:
+    return [
+        Point(date=each["day"], temperature_f=each["temperature_f"], reduction_mw=each["reduction_mw"])
+        for each in fit.points
+    ]
+
+
 WEATHER_FITS = Collection(
     WeatherFit,
     "weather-fits",
@@ -27,7 +44,7 @@ WEATHER_FITS = Collection(
     key=["mra", "peak_temperature_f"],
     columns=["peak_mw", "created_at"],
     fields=["largest_mw", "largest_effective_mw", "first_month", "last_month"],
-    data=["points"],
+    data=[Attribute("points", get=_points)],
     search=["mra__resource__code"],
     filters=["mra"],
     related=["mra__resource", "mra__agreement"],
@@ -40,7 +57,7 @@ WEATHER_FITS = Collection(
     ),
     actions=[
         Action(weather.record_waiver, WaiverForm, "Runs already made and reports already issued do not change."),
-        Action(weather.revoke_waiver),
+        Action(weather.revoke_waiver, about="New runs square failed events again."),
     ],
 )
 
@@ -87,9 +104,9 @@ def its_events(fit: WeatherFit, user: Viewer) -> Blocks:
     yield Table(["Operating Day", "Kind", "Temperature (°F)", "Average reduction (effective MW)"], rows)
 
 
-@WEATHER_FITS.view("working", "How the peak comes about")
+@WEATHER_FITS.view("working", "How the peak comes about", form=WorkingForm)
 def working(ask: Ask) -> Blocks:
-    return explanation(weather.line_of(ask.record).peak)
+    return explanation(weather.line_of(ask.record).peak, ask.values["path"], href(ask.record, "working/?"))
 
 
 @MRAS.panel("Weather sensitivity", order=4)

@@ -70,7 +70,7 @@ def _ranges(numbers: Sequence[int]) -> str:
 def _tdsp(figures: dict[str, Any]) -> Blocks:
     yield Note("Protected Information. Keep it confidential (Protocols 3.14.4.9(3)).")
     areas, sites = figures["areas"], figures["sites"]
-    yield Figures([("MRAs", figures["mras"], ""), ("Sites in your area", figures["site_count"], "")])
+    yield Figures([("MRAs", figures["mra_count"], ""), ("Sites in your area", figures["site_count"], "")])
     yield Heading("Contracted capacity in each Operating Hour")
     rows = [[a["area"], _ranges(a["days"]), _ranges(a["hours_ending"]), Decimal(a["capacity_mw"])] for a in areas]
     yield Table(["Station or ZIP code", "Days of the month", "Hours ending", "Capacity (MW)"], rows[:AREAS_PRINTED])

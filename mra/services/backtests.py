@@ -15,23 +15,16 @@ from core.models.holidays import business_days
 from core.workflow import creates, transition
 from mra.models.agreements import Mra
 from mra.models.baselines import Backtest
+from mra.services.baselines import HAS_BASELINE, MOST_ACCURATE, require_demand_response
 from mra.services.histories import excluded_days, histories, metered_days, sites_on
+from mra.services.measurements import WATCHED_DAYS, remeasure_between
 from protocols.baselines import steps
 from protocols.baselines.backtest import backtest, trial_occasions
 from protocols.baselines.history import Period
 from protocols.baselines.methods import METHODS
 from protocols.calendar import DAY
 from protocols.contracted_hours import parse_days, parse_hours_ending
-from protocols.refusals import Check, Problem, Refused
-
-HAS_BASELINE = Check("baseline-demand-response", "3.14.4.6.2", "Only a Demand Response MRA has a baseline")
-MOST_ACCURATE = Check(
-    "baseline-most-accurate", "3.14.4.6.5(5)", "The most accurate baseline is used, unless staff say why not"
-)
-
-
-def require_demand_response(mra: Mra, field: str = "") -> None:
-    HAS_BASELINE.require(mra.kind == "demand_response", f"{mra} is not Demand Response, so it has no baseline.", field)
+from protocols.refusals import Problem, Refused
 
 
 def past_year(last_day: date) -> Period:
@@ -117,4 +110,5 @@ def choose_method(record: Backtest, act: Act, *, method: str) -> None:
     for earlier in others.filter(status="chosen") | others.filter(status="ranked", pk__lt=record.pk):
         _supersede(earlier, act.by_system)
     record.method = method
+    remeasure_between(record.mra.start_date - WATCHED_DAYS * DAY, act.today, mra=record.mra, status="recalled")
     notify(record, record.mra.agreement.qse, f"The baseline method of {record.mra} is {METHODS[method].title}")

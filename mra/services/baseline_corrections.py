@@ -1,29 +1,33 @@
-"""Computed baselines follow the data that they came from. A correction that moves them computes them again."""
+"""Computed baselines follow all that they came from: readings, weather, times, sites, and the days left out."""
 
+from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
+from typing import Any
 
-import polars as pl
 from django.db.models import QuerySet
 
 from core.acts import Act
 from core.audit import save
-from core.files import scan, store_frame
+from core.files import store_frame
 from core.jobs import Attempt, job, periodic
 from core.models.base import about
 from core.models.jobs import Job
 from market.kinds import KINDS
 from market.models.uploads import Upload
+from mra.models.agreements import Mra
 from mra.models.baselines import EventBaseline
 from mra.models.events import COMPLETED, Event
 from mra.services import baselines
-from mra.services.histories import sites_on
+from mra.services.histories import holds_any, sites_on
 from mra.services.measurements import WATCHED_DAYS
 from protocols.calendar import DAY
-from protocols.case import METER
+from protocols.case import METER, MRA_HOURS
 from protocols.refusals import Refused
 from protocols.weather import WEATHER
 
-INPUTS = (METER.name, WEATHER.name)
+INPUTS = (METER.name, WEATHER.name, MRA_HOURS.name)
+REACH = WATCHED_DAYS * DAY
+NEW_SITES = "The site list was replaced."
 
 
 def _loaded() -> QuerySet[EventBaseline]:
@@ -31,68 +35,84 @@ def _loaded() -> QuerySet[EventBaseline]:
     return EventBaseline.objects.filter(status="loaded", upload__status="loaded", event__status__in=COMPLETED)
 
 
-def _reads(record: EventBaseline, upload: Upload) -> bool:
-    """Later days count only where the method chose them, so that each day's new data recomputes nothing."""
-    if upload.table == WEATHER.name and record.method != "regression":
-        return False
-    last = max([record.event.day, *(date.fromisoformat(day) for day, _ in record.summary["days"])])
-    return upload.first_day is not None and upload.first_day <= last
+def _standing(**lookups: Any) -> Iterable[EventBaseline]:
+    """Each event's latest."""
+    found = _loaded().filter(**lookups).select_related("event__mra").order_by("pk")
+    return {each.event_id: each for each in found}.values()
 
 
-def _check_those_that_read(upload: Upload, act: Act) -> None:
+def _reading(first_day: date, **lookups: Any) -> Iterator[EventBaseline]:
+    """Days after the event count only where the method chose them, so that each day's new data recomputes nothing."""
+    for record in _standing(event__day__gte=first_day - REACH, **lookups):
+        if first_day <= max([record.event.day, *map(date.fromisoformat, record.summary["days"])]):
+            yield record
+
+
+def _checks(event: Event) -> QuerySet[Job]:
+    return Job.objects.filter(kind=recompute.name, **about(event))
+
+
+def check_baselines(mra: Mra, act: Act, first_day: date, why: str) -> None:
+    """After a change from that day on. A QSE's word alone never moves a baseline: the result is held for staff."""
+    for record in _reading(first_day, event__mra__resource=mra.resource_id):
+        recompute.enqueue(record.event, why=why, hold=bool(act.user and act.user.participant_id))
+
+
+def _check_upload(upload: Upload, act: Act) -> None:
     if not upload.first_day or not upload.last_day:
         return
-    reach = WATCHED_DAYS * DAY
-    near = _loaded().filter(event__day__range=(upload.first_day - reach, upload.last_day + reach))
-    latest = {record.event_id: record for record in near.select_related("event").order_by("pk")}
-    asked = {"upload": upload.pk, "stage": "withdrawn" if upload.status == "withdrawn" else "loaded"}
-    checks = Job.objects.filter(kind=recompute.name, **{f"arguments__{name}": value for name, value in asked.items()})
-    for record in latest.values():
-        if _reads(record, upload) and not checks.filter(**about(record.event)).exists():
-            recompute.enqueue(record.event, **asked)
+    why = f"The upload {upload.name} was {'withdrawn' if upload.status == 'withdrawn' else 'loaded'}."
+    hold = upload.table == MRA_HOURS.name and upload.status == "loaded" and upload.participant_id is not None
+    for record in _reading(upload.first_day, event__day__lte=upload.last_day + REACH):
+        checked = _checks(record.event).filter(arguments__upload=upload.pk, arguments__why=why)
+        if (upload.table != WEATHER.name or record.method == "regression") and not checked.exists():
+            recompute.enqueue(record.event, why=why, hold=hold, upload=upload.pk)
 
 
 for _table in INPUTS:
-    KINDS[_table].on_loaded.append(_check_those_that_read)
+    KINDS[_table].on_loaded.append(_check_upload)
 
 
 @periodic(timedelta(minutes=10))
-def check_after_withdrawals(act: Act) -> None:
+def check_unannounced(act: Act) -> None:
+    """Catch what no step announces: a withdrawn upload, or a change of sites."""
     for upload in Upload.objects.filter(table__in=INPUTS, status="withdrawn", updated_at__gte=act.at - 31 * DAY):
-        _check_those_that_read(upload, act)
+        _check_upload(upload, act)
+    for record in _standing(event__day__gte=act.today - REACH):
+        mra = record.event.mra
+        checked = _checks(record.event).filter(created_at__gte=mra.updated_at, arguments__why=NEW_SITES)
+        if record.summary["site_list"] != mra.site_file_id and not checked.exists():
+            recompute.enqueue(record.event, why=NEW_SITES, hold=False)
 
 
 def _concerns(upload: Upload, event: Event) -> bool:
-    if upload.table != METER.name:
+    if upload.table == WEATHER.name:
         return True
-    sites = pl.Series(sites_on(event.mra, event.day), dtype=pl.String).implode()
-    return scan(str(upload.data_id)).filter(pl.col("site").is_in(sites)).head(1).collect().height > 0
+    names = sites_on(event.mra, event.day) if upload.table == METER.name else [event.mra.resource.code]
+    return holds_any(str(upload.data_id), upload.kind.table.key[0], names)
 
 
-@job("recompute-baselines", "Check baselines against corrected data")
+@job("recompute-baselines", "Check baselines against a change")
 def recompute(attempt: Attempt) -> None:
     """It records nothing unless the result differs. Like any computation, it is held where it would cover an upload."""
-    event, upload = attempt.subject, Upload.objects.get(pk=attempt.job.arguments["upload"])
-    standing = _loaded().filter(event=event).first()
-    if not standing or not _concerns(upload, event):
+    event, given = attempt.subject, attempt.job.arguments
+    standing, upload = _loaded().filter(event=event).first(), Upload.objects.filter(pk=given.get("upload")).first()
+    if not standing or (upload and not _concerns(upload, event)):
         return
-    record = EventBaseline(event=event, method=standing.method)
-    why = f"The upload {upload.name} was {attempt.job.arguments['stage']}."
-    seen = event.baselines.first().pk
+    record, seen = EventBaseline(event=event, method=standing.method), event.baselines.first().pk
     try:
         checked, working, summary = baselines.computed(record, attempt)
     except Refused as refusal:
         with attempt.finishing() as act:
-            baselines.fail(save(record, act.because(why), "Requested"), act, refusal)
+            baselines.fail(save(record, act.because(given["why"]), "Requested"), act, refusal)
         return
     stored = store_frame(working)
     with attempt.finishing() as act:
         last = event.baselines.first()
         if last.pk != seen:  # Another computation came between, perhaps from other data.
-            recompute.enqueue(event, **attempt.job.arguments)
-            return
-        if last.data_id == checked.data.pk:
-            return
-        for held in event.baselines.filter(status="held"):
-            baselines.discard_baselines(held, act)
-        baselines.finish(save(record, act.because(why), "Requested"), act, checked, stored, summary)
+            recompute.enqueue(event, **given)
+        elif last.data_id != checked.data.pk or baselines.times_changed(last):
+            for held in event.baselines.filter(status="held"):
+                baselines.discard_baselines(held, act)
+            save(record, act.because(given["why"]), "Requested")
+            baselines.finish(record, act, checked, stored, summary, given["hold"])

@@ -1,6 +1,5 @@
 """A worker computes an event's baselines and loads them. It never replaces uploaded ones on its own."""
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,18 +18,26 @@ from formats import frames
 from formats.coverage import coverage
 from market.models.uploads import Upload
 from market.services.uploads import Checked, check, load_table
+from mra.models.agreements import Mra
 from mra.models.baselines import EventBaseline, chosen_method
 from mra.models.events import Event
-from mra.services.backtests import MOST_ACCURATE, require_demand_response
 from mra.services.histories import disturbances, excluded_days, histories, metered_days, sites_on
 from mra.services.hours import instructed
 from protocols.baselines.evidence import Occasion
 from protocols.baselines.methods import METHODS, Baselines, compute_baselines, narrowed, reach
 from protocols.calendar import day_of
 from protocols.case import BASELINES
-from protocols.refusals import Problem, Refused
+from protocols.refusals import Check, Problem, Refused
 
 SITES_NAMED = 20
+HAS_BASELINE = Check("baseline-demand-response", "3.14.4.6.2", "Only a Demand Response MRA has a baseline")
+MOST_ACCURATE = Check(
+    "baseline-most-accurate", "3.14.4.6.5(5)", "The most accurate baseline is used, unless staff say why not"
+)
+
+
+def require_demand_response(mra: Mra, field: str = "") -> None:
+    HAS_BASELINE.require(mra.kind == "demand_response", f"{mra} is not Demand Response, so it has no baseline.", field)
 
 
 @transition(Event, "baselines")
@@ -50,6 +57,13 @@ def request_baselines(event: Event, act: Act, *, method: str = "") -> EventBasel
     record = save(EventBaseline(event=event, method=method), act, "Requested")
     compute.enqueue(record)
     return record
+
+
+def compute_if_needed(event: Event, act: Act) -> None:
+    """For an event that has readings and lacks baselines, once its MRA has a method."""
+    tried = event.baselines.filter(status__in=("computing", "held", "loaded"))
+    if chosen_method(event.mra) and not tried.exists():
+        request_baselines(event, act)
 
 
 def _times(event: Event) -> list[str]:
@@ -73,16 +87,13 @@ def _working(found: Baselines) -> pl.DataFrame:
 
 
 def _summary(parts: Sequence[Baselines], working: pl.DataFrame) -> dict[str, Any]:
-    used: Counter[str] = Counter()
-    for part in parts:
-        used.update({day.isoformat(): int(n) for day, n in zip(part.period.days, part.chosen.sum(axis=0), strict=True)})
     ratios = working["adjustment"].drop_nulls().to_numpy()
     return {
         "sites": working["problem"].null_count(),
         "lacking": working["problem"].count(),
         "unadjusted": sum(len(part.unadjusted) for part in parts),
         "adjustment": [f"{each:.3f}" for each in np.percentile(ratios, [0, 50, 100])] if len(ratios) else [],
-        "days": sorted([day, count] for day, count in used.items() if count),
+        "days": sorted(map(str, working["days"].explode().drop_nulls().unique())),
         "with_weather": parts[0].with_weather,
     }
 
@@ -127,20 +138,21 @@ def computed(record: EventBaseline, attempt: Attempt) -> tuple[Checked, pl.DataF
     if not working["problem"].null_count():
         named = working.head(SITES_NAMED).select("site", "problem").iter_rows()
         raise Refused(*(f"{site} has no baseline. {problem}" for site, problem in named))
-    summary = _summary(parts, working) | {"times": _times(event), "excluded": sorted(map(str, excluded - {event.day}))}
+    summary = _summary(parts, working) | {
+        "times": _times(event),
+        "excluded": sorted(map(str, excluded - {event.day})),
+        "site_list": mra.site_file_id,
+    }
     return check(BASELINES, (frames.conform(BASELINES, part.table()) for part in parts)), working, summary
 
 
-def _uploads_covering(checked: Checked) -> list[str]:
-    """The loaded uploads, other than computed ones, that hold any of these sites' intervals."""
+def _covers_an_upload(checked: Checked) -> bool:
+    """Whether a loaded upload, other than a computed one, holds any of these sites' intervals."""
     days = {"first_day__lte": checked.coverage.last_day, "last_day__gte": checked.coverage.first_day}
     loaded = Upload.objects.filter(table=BASELINES.name, status="loaded", computed_by=None, **days)
     ours = scan(checked.data).select(BASELINES.key)
-    return [
-        name
-        for name, data in loaded.values_list("name", "data")
-        if scan(data).join(ours, on=BASELINES.key, how="semi").head(1).collect().height
-    ]
+    files = loaded.values_list("data", flat=True)
+    return any(scan(data).join(ours, on=BASELINES.key, how="semi").head(1).collect().height for data in files)
 
 
 def _load(record: EventBaseline, act: Act, checked: Checked) -> None:
@@ -149,16 +161,18 @@ def _load(record: EventBaseline, act: Act, checked: Checked) -> None:
 
 
 @transition(EventBaseline, "finish")
-def finish(record: EventBaseline, act: Act, checked: Checked, working: StoredFile, summary: dict[str, Any]) -> None:
+def finish(
+    record: EventBaseline, act: Act, checked: Checked, working: StoredFile, summary: dict[str, Any], hold: bool = False
+) -> None:
     record.data, record.working, record.summary, record.problems = checked.data, working, summary, []
-    if _uploads_covering(checked):
+    if hold or _covers_an_upload(checked):
         record.status = "held"
     else:
         _load(record, act, checked)
 
 
-@transition(EventBaseline, "replace")
-def replace_uploaded(record: EventBaseline, act: Act) -> None:
+@transition(EventBaseline, "load")
+def load_baselines(record: EventBaseline, act: Act) -> None:
     assert record.data
     if times_changed(record):
         raise Refused("The event's times have been corrected since. Compute its baselines again.")

@@ -62,7 +62,7 @@ def _before_month(mra: Mra, month: date, act: Act) -> None:
         if not reports.filter(status__in=SENT).exists():
             TDSP_REPORT.start(tdsp, act, month, key=f"{month:%Y-%m}")
         if month - TDSP_DRAFT_AHEAD <= act.today and not reports.exists():
-            prepare_report(act.by_system, kind=Report.Kind.TDSP, tdsp=tdsp, month=month)
+            prepare_report(act.by_system, kind=Report.Kind.TDSP, recipient=tdsp, month=month)
 
 
 def _after_month(mra: Mra, month: date, act: Act) -> None:

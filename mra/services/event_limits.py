@@ -7,7 +7,7 @@ from agreements.models.agreements import BINDING
 from core.deadlines import DeadlineRule
 from core.values import as_text
 from mra.models.agreements import Mra
-from mra.models.events import COMPLETED, STANDING, Event
+from mra.models.events import COMPLETED, STANDING, Event, measured_together
 from mra.models.substitutions import approved_between
 from mra.services.hours import contracted_during, first_month, period
 from protocols.calendar import DAY, day_of
@@ -61,7 +61,7 @@ def limit_problems(event: Event) -> Iterator[Problem]:
     others = list(mra.events.filter(status__in=STANDING).exclude(pk=event.pk).defer("figures", "problems"))
     for other in others:
         if _overlaps(event, other):
-            yield Problem(f"This overlaps the event {other}{'' if other.recalled_at else ', which is not recalled'}.")
+            yield Problem(f"This overlaps {other}{'' if other.recalled_at else ', which is not recalled'}.")
     if event.kind == Event.Kind.QUALIFICATION:
         if event.day >= (first := first_month(mra)):
             yield TESTED_FIRST.problem(f"The test before the term must come before {first}.", "kind")
@@ -98,8 +98,7 @@ def _repeats(event: Event, others: list[Event]) -> Iterator[Problem]:
 def _test_problems(event: Event, others: list[Event]) -> Iterator[Problem]:
     """A substitution of sites starts the month's count again (3.14.4.7(4))."""
     mra, month = event.mra, event.day.replace(day=1)
-    pair = [each for each in (mra, mra.colocated_with) if each]
-    substitutions = approved_between(month, event.day + 31 * DAY).filter(mra__in=pair, resource=None)
+    substitutions = approved_between(month, event.day + 31 * DAY).filter(mra__in=measured_together(mra), resource=None)
 
     def count_starts(day: date) -> date:
         covering = [each.first_day for each in substitutions if each.first_day <= day <= each.last_day]

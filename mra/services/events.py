@@ -10,13 +10,16 @@ from core.mail import notify
 from core.values import as_text
 from core.workflow import creates, transition
 from mra.models.agreements import Mra
-from mra.models.events import OPERATOR, Event
+from mra.models.events import OPERATOR, Event, measured_together
 from mra.services import event_limits as limits
+from mra.services.baseline_corrections import check_baselines
+from mra.services.hours import latest_recall
 from mra.services.measurements import measure_event, store_results
 from mra.services.shortfalls import withdraw_proposals
 from protocols.refusals import Problem, Refused, refuse_if_any
 
 EVENT_REPORT = DeadlineRule("mra-event-report", "3.14.4.6.5(2)", "Issue the event performance report", 45)
+RECALL = DeadlineRule("mra-recall", "3.14.4.6.5(6), 3.14.4.7(5)", "Recall the MRA, and record it", 0, "hours")
 SHARED = ("day", "issued_at", "instructed_at", "recalled_at", "status")
 
 
@@ -29,33 +32,30 @@ def record_event(
     issued_at: datetime | None = None,
     instructed_at: datetime | None = None,
     recalled_at: datetime | None = None,
-    instruction: str = "",
+    remarks: str = "",
 ) -> Event:
     """Record an instruction. The steps that have already happened can be given with it."""
     issued_at = issued_at or instructed_at or act.at
     status = "recalled" if recalled_at else "deployed" if instructed_at else "issued"
     times = {"issued_at": issued_at, "instructed_at": instructed_at, "recalled_at": recalled_at}
-    events = [
-        Event(mra=each, kind=kind, instruction=instruction, status=status, **times)
-        for each in (mra, mra.colocated_with)
-        if each
-    ]
+    events = [Event(mra=each, kind=kind, remarks=remarks, status=status, **times) for each in measured_together(mra)]
     _check(events, act)
     event = save(events[0], act, "Instruction recorded")
     for twin in events[1:]:
-        twin.twin = event
-        event.twin = save(twin, act, "Instruction recorded")
+        twin.colocated_event = event
+        event.colocated_event = save(twin, act, "Instruction recorded")
         save(event, act, "Paired with the co-located MRA's event")
     _tell(event, "Instruction", "Acknowledge it on its page, where you can also fetch it as XML.")
-    for each in events if recalled_at else []:
-        _completed(each, act)
+    for each in events if instructed_at else []:
+        (_completed if recalled_at else _deployed)(each, act)
     return event
 
 
 @transition(Event, "confirm")
 def confirm_repeat_back(event: Event, act: Act, *, instructed_at: datetime | None = None) -> None:
     event.instructed_at, event.status = instructed_at or act.at, "deployed"
-    _step(event, act, "Repeat-back confirmed")
+    for each in _step(event, act, "Repeat-back confirmed"):
+        _deployed(each, act)
 
 
 @transition(Event, "recall")
@@ -76,6 +76,7 @@ def correct_times(event: Event, act: Act, *, instructed_at: datetime, recalled_a
         store_results(each, act, former_day=before)
         for deadline in EVENT_REPORT.on(each).filter(status="open") if each.day != before else ():
             move_deadline(deadline, act.by_system, due_at=EVENT_REPORT.due(each.day))
+        check_baselines(each.mra, act, min(before, each.day), f"The times of {each} were corrected.")
         measure_event.enqueue(each)
     _tell(event, "Corrected times", "Its history shows what changed, and why.")
 
@@ -83,7 +84,7 @@ def correct_times(event: Event, act: Act, *, instructed_at: datetime, recalled_a
 @transition(Event, "acknowledge")
 def acknowledge_event(event: Event, act: Act) -> None:
     event.acknowledged_at = act.at
-    if (twin := event.twin) and not twin.acknowledged_at:
+    if (twin := event.colocated_event) and not twin.acknowledged_at:
         twin.acknowledged_at = act.at
         save(twin, act, "Acknowledged")
 
@@ -105,13 +106,14 @@ def record_tested_capacity(
 @transition(Event, "cancel")
 def cancel_event(event: Event, act: Act) -> None:
     event.status = "cancelled"
-    if twin := event.twin:
+    if twin := event.colocated_event:
         twin.status = "cancelled"
         save(twin, act, "Cancelled")
     for each in filter(None, (event, twin)):
         lapse_all(each, act)
         withdraw_proposals(each, act)
         store_results(each, act)
+        check_baselines(each.mra, act, each.day, f"{each} was cancelled.")
     _tell(event, "Cancellation", "It no longer counts.")
 
 
@@ -127,7 +129,7 @@ def _check(events: list[Event], act: Act) -> None:
 
 def _step(event: Event, act: Act, done: str) -> list[Event]:
     """Check the event's new times, and give them to its twin. The caller's transition saves the event itself."""
-    twins = list(Event.objects.filter(pk=event.twin_id or 0))
+    twins = list(Event.objects.filter(pk=event.colocated_event_id or 0))
     for twin in twins:
         for name in SHARED:
             setattr(twin, name, getattr(event, name))
@@ -135,7 +137,15 @@ def _step(event: Event, act: Act, done: str) -> list[Event]:
     return [event, *(save(twin, act, done) for twin in twins)]
 
 
+def _deployed(event: Event, act: Act) -> None:
+    """Only a recalled event is measured and paid, so a recall that nobody records must not go unnoticed."""
+    if due := latest_recall(event):
+        RECALL.start(event, act, due)
+
+
 def _completed(event: Event, act: Act) -> None:
+    RECALL.meet(event, act)
+    check_baselines(event.mra, act, event.day, f"{event} was recorded.")
     if event.metered:
         EVENT_REPORT.start(event, act, event.day)
     if event.kind == Event.Kind.QUALIFICATION:
@@ -144,5 +154,5 @@ def _completed(event: Event, act: Act) -> None:
 
 
 def _tell(event: Event, subject: str, text: str) -> None:
-    names = " and ".join(str(each) for each in (event.mra, event.mra.colocated_with) if each)
+    names = " and ".join(map(str, measured_together(event.mra)))
     notify(event, event.mra.agreement.qse, f"{subject}: {event.get_kind_display().lower()} of {names}", text)

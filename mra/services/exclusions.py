@@ -10,8 +10,10 @@ from core.mail import notify
 from core.workflow import creates, transition
 from mra.models.agreements import Mra
 from mra.models.exclusions import Exclusion
+from mra.services.baseline_corrections import check_baselines
 from mra.services.hours import contracted_during
 from mra.services.requests import REQUESTER, check_period, tell_qse
+from protocols.calendar import day_of
 from protocols.refusals import Check, Problem, Refused
 
 DOCUMENTED = Check("mra-exclusion-documented", "3.14.4.6.4(6)(c)", "An exclusion needs the TDSP's own document")
@@ -32,21 +34,25 @@ def request_exclusion(
         raise Refused(
             Problem(f"{mra} has no Contracted Hour in this period, so there is nothing to leave out.", "starts_at")
         )
-    if other := mra.exclusions.filter(
-        status__in=("requested", "approved"), starts_at__lt=ends_at, ends_at__gt=starts_at
-    ).first():
-        raise Refused(Problem(f"This overlaps the exclusion {other}.", "starts_at"))
+    standing = mra.exclusions.filter(status__in=("requested", "approved"))
+    if other := standing.filter(starts_at__lt=ends_at, ends_at__gt=starts_at).first():
+        raise Refused(Problem(f"This overlaps {other}.", "starts_at"))
     exclusion = save(
         Exclusion(mra=mra, starts_at=starts_at, ends_at=ends_at, description=description), act, "Requested"
     )
     attach(exclusion, act, document, "The TDSP's document")
-    notify(exclusion, None, f"TDSP-side exclusion requested: {exclusion}")
+    notify(exclusion, None, f"Requested: {exclusion}")
     return exclusion
+
+
+def _decided(exclusion: Exclusion, act: Act, outcome: str) -> None:
+    check_baselines(exclusion.mra, act, day_of(exclusion.starts_at), f"{exclusion} was {outcome}.")
+    tell_qse(exclusion, outcome)
 
 
 @transition(Exclusion, "approve")
 def approve_exclusion(exclusion: Exclusion, act: Act) -> None:
-    tell_qse(exclusion, "approved")
+    _decided(exclusion, act, "approved")
 
 
 @transition(Exclusion, "refuse")
@@ -56,7 +62,7 @@ def refuse_exclusion(exclusion: Exclusion, act: Act) -> None:
 
 @transition(Exclusion, "revoke")
 def revoke_exclusion(exclusion: Exclusion, act: Act) -> None:
-    tell_qse(exclusion, "revoked")
+    _decided(exclusion, act, "revoked")
 
 
 @transition(Exclusion, "withdraw")

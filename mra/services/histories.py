@@ -1,16 +1,17 @@
 """What baselines are computed from: the sites' stored readings, the weather, and the days to leave out."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
 
 import polars as pl
 
+from core.files import scan
 from market.data import uploaded
-from mra.cases import plans, sites_of
+from mra.cases import plans, serving, sites_of
 from mra.models.agreements import Mra
 from mra.models.events import STANDING, Event
 from mra.models.exclusions import Exclusion
-from mra.models.outages import MraOutage
+from mra.models.outages import IN_FORCE, MraOutage
 from mra.services.hours import contracted_between
 from protocols import case
 from protocols.baselines.history import History, Period, read_history
@@ -24,13 +25,18 @@ READINGS_AT_ONCE = 40_000_000
 def sites_on(mra: Mra, day: date) -> list[str]:
     """With that day's substitutes. Days before the term have the sites of its first day."""
     day = max(day, mra.start_date)
-    counts = (pl.col("from_date").fill_null(day) <= day) & (pl.col("to_date").fill_null(day) >= day)
-    return sorted(set(sites_of(mra, day, day).filter(counts)["site"]))
+    return sorted(set(sites_of(mra, day, day).filter(serving(day, day))["site"]))
 
 
 def _meter(sites: Sequence[str], period: Period) -> Iterator[pl.DataFrame]:
     only = pl.col("site").is_in(pl.Series(sites, dtype=pl.String).implode())
     return uploaded(case.METER, period.first, period.last, only).batches()
+
+
+def holds_any(file: str, column: str, names: Iterable[str]) -> bool:
+    """Whether a stored table has a row of any of those sites or resources."""
+    ours = pl.col(column).is_in(pl.Series(list(names), dtype=pl.String).implode())
+    return scan(file).filter(ours).select(column).head(1).collect().height > 0
 
 
 def metered_days(sites: Sequence[str], period: Period) -> list[date]:
@@ -55,7 +61,7 @@ def disturbances(mra: Mra, besides: Event | None = None) -> list[tuple[datetime,
         for issued, instructed, recalled in events.values_list("issued_at", "instructed_at", "recalled_at")
     ]
     for model in (Exclusion, MraOutage):
-        found += model.objects.filter(status__in=("approved", "reported"), **same).values_list("starts_at", "ends_at")
+        found += model.objects.filter(status__in=IN_FORCE, **same).values_list("starts_at", "ends_at")
     return found
 
 

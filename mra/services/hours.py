@@ -1,12 +1,20 @@
 """An MRA's Contracted Hours around a moment, and the hours of an event as the engine sees them."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from fractions import Fraction
+from typing import Any, TypedDict
 
 from mra.models.agreements import Mra
 from mra.models.events import Event
 from protocols import mra_terms
 from protocols.calendar import Hour, day_of, hours_of
+from protocols.delivery import LONGEST_TEST
+
+
+class HourRow(TypedDict):
+    date: date
+    hour_ending: int
+    repeated: bool
 
 
 def contracted_between(mra: Mra, first_day: date, last_day: date) -> list[Hour]:
@@ -38,3 +46,27 @@ def instructed(event: Event) -> mra_terms.Event:
 def period(event: Event) -> list[mra_terms.Span]:
     """The deployment period, from the end of the ramp to the recall."""
     return instructed(event).period(Fraction(event.ramp_minutes))
+
+
+def delivery_begins(event: Event) -> datetime:
+    """The end of the ramp, or the start of the Contracted Hours if that is later (3.14.4.6.5(1)(b))."""
+    ramped = event.began_at + timedelta(seconds=float(60 * event.ramp_minutes))
+    hours = [] if event.kind == Event.Kind.QUALIFICATION else contracted_between(event.mra, event.day, event.day)
+    return max(ramped, next((hour.start for hour in hours if hour.end > ramped), ramped))
+
+
+def latest_recall(event: Event) -> datetime | None:
+    """The end of a test's hour, or of a metered MRA's day. A Generation Resource may stay deployed for days."""
+    if event.kind != Event.Kind.DEPLOYMENT:
+        return delivery_begins(event) + timedelta(minutes=int(LONGEST_TEST.on(event.day)))
+    hours = contracted_between(event.mra, event.day, event.day)
+    return hours[-1].end if hours and event.metered else None
+
+
+def hour_row(hour: Hour) -> dict[str, Any]:
+    """An hour as stored figures hold it. `hour_from` reads it back."""
+    return hour._asdict() | {"date": hour.date.isoformat()}
+
+
+def hour_from(row: dict[str, Any]) -> Hour:
+    return Hour(date.fromisoformat(row["date"]), row["hour_ending"], row["repeated"])

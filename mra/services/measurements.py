@@ -22,8 +22,9 @@ from market.kinds import KINDS
 from market.models.uploads import Upload
 from mra.cases import event_case, plans, with_substitute_generation
 from mra.models.agreements import Mra
-from mra.models.events import COMPLETED, Event, MraResult
-from mra.services.hours import instructed, period
+from mra.models.events import COMPLETED, Event, MraResult, measured_together
+from mra.services.baselines import compute_if_needed
+from mra.services.hours import hour_row, instructed, period
 from mra.services.shortfalls import propose_if_clear
 from protocols import case, delivery
 from protocols import mra_formulas as f
@@ -31,7 +32,7 @@ from protocols.calendar import DAY, Hour, day_of, month_end, months
 from protocols.exact import Exact, plain, rounded
 from protocols.inputs import Row, hour_in
 from protocols.intervals import slot_start
-from protocols.measurement import measure_events, measure_test
+from protocols.measurement import adjusted_factor, measure_events, measure_test
 from protocols.performance import MeasuredInterval, Measurement
 from protocols.refusals import Problem, Refused
 
@@ -45,31 +46,33 @@ def figure(value: Exact | None, places: int = 6) -> str | None:
     return None if value is None else plain(rounded(value, places))
 
 
-def figures_of(event: Event, run: str) -> Figures:
+def measurement_of(event: Event, run: str) -> Measurement | None:
     """Raises `Refused` where the data is not there. In a run after the initial, missing readings score zero."""
-    if not event.metered:
-        return {"hours": _generated_hours(event)}
     assert event.instructed_at and event.recalled_at
     name, its_case = event.mra.resource.code, event_case(event, run)
     if event.kind == Event.Kind.QUALIFICATION:
         found = [measure_test(its_case, name, event.instructed_at, event.recalled_at)]
     else:
         found = measure_events(its_case, name)
-    if not found:
-        return {"intervals": []}
-    if not found[0].measured:
+    if found and not found[0].measured:
         raise Refused(f"No meter data has been loaded for the deployment period on {event.day}.")
-    return _scored(found[0]) | {"hours": _metered_hours(event, found[0])}
+    return found[0] if found else None
 
 
-def _scored(found: Measurement) -> Figures:
-    counted = [each for each in found.intervals if each.counted]
+def figures_of(event: Event, run: str) -> Figures:
+    if not event.metered:
+        return {"hours": _generated_hours(event)}
+    found = measurement_of(event, run)
+    return _scored(found, event) | {"hours": _metered_hours(event, found)} if found else {"intervals": []}
+
+
+def _scored(found: Measurement, event: Event) -> Figures:
     full = [each for each in found.intervals if each.fraction.value == 1]
-    weights = [each.fraction for each in counted]
-    adjusted = f.MRAEPRF(MRAIPF=[each.adjusted for each in counted], IntFrac=weights).value if counted else None
+    adjusted = adjusted_factor(found)
     return {
         "factor": figure(found.factor.value) if found.factor else None,
-        "adjusted_factor": figure(adjusted),
+        "adjusted_factor": figure(adjusted.value) if adjusted else None,
+        "pass_mark": figure(f.PASS_MARK.on(event.mra.agreement.effective_date or event.mra.start_date)),
         "first_interval_factor": figure(full[0].factor.value) if full else None,
         "factor_passed": found.factor_passed,
         "first_interval_passed": found.first_interval_passed,
@@ -80,9 +83,10 @@ def _scored(found: Measurement) -> Figures:
 
 
 def _interval(each: MeasuredInterval) -> Figures:
-    names = ("baseline", "load", "obligation", "fraction", "factor", "adjusted")
-    return {name: figure(getattr(each, name).value) for name in names} | {
-        "start": slot_start(each.slot).isoformat(),
+    return {
+        "starts_at": slot_start(each.slot).isoformat(),
+        **{f"{name}_mw": figure(getattr(each, name).value) for name in ("baseline", "load", "obligation")},
+        **{name: figure(getattr(each, name).value) for name in ("fraction", "factor", "adjusted")},
         "counted": each.counted,
         "missing_readings": each.missing_readings,
     }
@@ -106,8 +110,7 @@ def _capacity(group: Iterable[Mra], day: date) -> Decimal:
 def _hour(hour: Hour, planned: Exact, capacity: Exact, delivered: Fraction | None, followed: bool | None) -> Figures:
     """Staff's record of whether a Generation Resource followed its dispatch prevails over its output."""
     short = delivery.MRA_SHORTFALL_MW(PLANNED_MW=planned, MRACCAP=capacity, MRA_DELIVERED_MW=delivered or 0).value
-    return hour._asdict() | {
-        "date": hour.date.isoformat(),
+    return hour_row(hour) | {
         "planned_mw": figure(planned),
         "delivered_mw": figure(delivered, 3),
         "followed": followed,
@@ -118,7 +121,7 @@ def _hour(hour: Hour, planned: Exact, capacity: Exact, delivered: Fraction | Non
 def _metered_hours(event: Event, found: Measurement) -> list[Figures]:
     if event.kind != Event.Kind.DEPLOYMENT:
         return []
-    group = [each for each in (event.mra, event.mra.colocated_with) if each]
+    group = measured_together(event.mra)
     plan, capacity, rows = _plans(event, group, event.day), _capacity(group, event.day), []
     for hour, members in groupby(found.intervals, lambda each: each.hour):
         intervals = list(members)
@@ -180,6 +183,14 @@ def measure_event(attempt: Attempt) -> None:
         overtaken = _measuring(event).filter(pk__gt=attempt.job.pk).exclude(status="failed").exists()
         if event.status in COMPLETED and not overtaken and (figures, kept) != (event.figures, event.problems):
             _keep(event, act, figures, kept)
+        if event.status in COMPLETED and not overtaken and lacks_baselines(event):
+            compute_if_needed(event, act)
+
+
+def lacks_baselines(event: Event) -> bool:
+    """Of a co-located pair, only the Demand Response MRA has any."""
+    lacking = any(problem.get("table") == case.BASELINES.name for problem in event.problems)
+    return lacking and event.mra.kind == "demand_response"
 
 
 def _measuring(event: Event) -> Any:
@@ -189,7 +200,7 @@ def _measuring(event: Event) -> Any:
 @transition(Event, "measure")
 def _keep(event: Event, act: Act, figures: Figures, causes: list[Figures]) -> None:
     event.figures, event.problems, event.status = figures, causes, "recalled" if causes else "measured"
-    event.factor = Decimal(figures["factor"]) if figures.get("factor") else None
+    event.event_factor = Decimal(figures["factor"]) if figures.get("factor") else None
     event.passed = figures.get("passed")
     store_results(event, act)
     propose_if_clear(event, act)
@@ -243,7 +254,7 @@ def remeasure_stale(act: Act) -> None:
     recent = Event.objects.filter(status__in=COMPLETED, scored_elsewhere=False, day__gte=act.today - WATCHED_DAYS * DAY)
     withdrawn = list(Upload.objects.filter(table__in=INPUTS, status="withdrawn"))
     for event in recent.select_related("mra__colocated_with").defer("figures", "problems"):
-        group = [each for each in (event.mra, event.mra.colocated_with) if each]
+        group = measured_together(event.mra)
         changes = [
             *(mra.updated_at for mra in group),
             *(mra.months.aggregate(at=Max("updated_at"))["at"] or mra.updated_at for mra in group),

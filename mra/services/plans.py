@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 import polars as pl
@@ -24,9 +25,10 @@ from market.models.resources import Resource
 from market.models.uploads import Upload
 from market.services.uploads import check, load_table
 from mra.models.agreements import Mra, in_term_between
+from mra.models.outages import IN_FORCE, MraOutage
 from mra.models.plans import PlanVersion
 from mra.models.substitutions import approved_between
-from mra.services.hours import contracted_between
+from mra.services.hours import contracted_between, hour_row
 from protocols.calendar import DAY, Hour
 from protocols.case import MRA_HOURS
 from protocols.exact import plain
@@ -55,6 +57,22 @@ class Sheet:
 
     def capacity(self, hour: Hour) -> Decimal:
         return next(each.capacity_mw for each in self.mra.months.all() if each.month == hour.date.replace(day=1))
+
+    @cached_property
+    def outages(self) -> list[MraOutage]:
+        """A substitute has none: they are the MRA's own."""
+        during = {"starts_at__lt": self.hours[-1].end, "ends_at__gt": self.hours[0].start}
+        own = self.resource.pk == self.mra.resource_id
+        return list(self.mra.outages.filter(status__in=IN_FORCE, **during)) if own else []
+
+    def available(self, hour: Hour) -> Decimal:
+        """The contracted capacity, or what an Outage leaves of it."""
+        return min([self.capacity(hour), *(each.available_mw for each in self.outages if each.touches(hour))])
+
+    def overstated(self, plan: Plan, outage: MraOutage) -> list[Hour]:
+        """The hours in which the plan shows more than the Outage leaves."""
+        touched = filter(outage.touches, self.hours)
+        return [hour for hour in touched if plan.get((self.code, hour), 0) > outage.available_mw]
 
     def gaps(self, plan: Plan) -> list[Hour]:
         return [hour for hour in self.hours if (self.code, hour) not in plan]
@@ -94,7 +112,7 @@ def plan_of(sheets: Sequence[Sheet]) -> Plan:
 def submit_plan(
     act: Act, *, hours: Sequence[Mapping[str, Any]] = (), fill: bool = False, mra: Mra | None = None
 ) -> PlanVersion:
-    """Keep the hours that differ from the plan as its next version. `fill` gives the week's gaps full capacity."""
+    """Keep the hours that differ from the plan as its next version. `fill` gives the week's gaps all there is."""
     given: Plan = {}
     for row in hours:
         key = row["mra"], Hour(row["date"], row["hour_ending"], bool(row.get("repeated")))
@@ -110,7 +128,7 @@ def submit_plan(
     )
     for sheet in sheets if fill else []:
         coming = [hour for hour in sheet.gaps(plan) if hour.start > act.at and hour.date <= week_end]
-        given = {(sheet.code, hour): sheet.capacity(hour) for hour in coming} | given
+        given = {(sheet.code, hour): sheet.available(hour) for hour in coming} | given
     changed = {key: mw for key, mw in given.items() if plan.get(key) != mw}
     if not changed:
         raise Refused(Problem("Nothing differs from the plan as it stands.", "hours"))
@@ -163,7 +181,7 @@ def _keep_versions(upload: Upload, act: Act) -> None:
 
 def _change(hour: Hour, before: Decimal | None, after: Decimal) -> dict[str, Any]:
     values = {"before_mw": None if before is None else plain(before, 18), "planned_mw": plain(after, 18)}
-    return hour._asdict() | {"date": hour.date.isoformat()} | values
+    return hour_row(hour) | values
 
 
 KINDS[MRA_HOURS.name].on_loaded.append(_keep_versions)

@@ -96,8 +96,8 @@ def _area(site: Site, tdsp: Participant) -> str:
     return site.substation or "No station code on record"
 
 
-def tdsp_report(tdsp: Participant, month: date) -> tuple[Figures, bytes]:
-    """3.14.4.9(2). It holds nothing about a site outside this TDSP's area."""
+def tdsp_tables(tdsp: Participant, month: date) -> tuple[list[list[Any]], dict[tuple[Hour, str], Decimal]]:
+    """The sites, and the capacity by hour and area (3.14.4.9(2)). They hold nothing from outside this TDSP's area."""
     own = {site.code: site for site in Site.objects.filter(tdsp=tdsp).order_by()}
     listed, hourly = [], defaultdict[tuple[Hour, str], Decimal](Decimal)
     for mra in contracted(month):
@@ -111,10 +111,15 @@ def tdsp_report(tdsp: Participant, month: date) -> tuple[Figures, bytes]:
             for (area, first, last), mw in spans.items():
                 if first <= hour.date <= last:
                     hourly[hour, area] += mw
+    return listed, dict(hourly)
+
+
+def tdsp_report(tdsp: Participant, month: date) -> tuple[Figures, bytes]:
+    listed, hourly = tdsp_tables(tdsp, month)
     if not listed:
         raise Refused(f"No site in the area of {tdsp} provides MRA Service in {month:%B %Y}.")
     figures = {
-        "mras": len({row[0] for row in listed}),
+        "mra_count": len({row[0] for row in listed}),
         "site_count": len({row[2] for row in listed}),
         "sites": as_json(listed[:SITES_PRINTED]),
         "areas": list(_areas(hourly)),

@@ -18,7 +18,9 @@ from core.models.files import StoredFile
 from core.values import as_text
 from core.workflow import creates, transition
 from market.models.resources import Site
+from mra.cases import serving
 from mra.models.agreements import in_term_between
+from mra.models.authorizations import NoieAuthorization
 from mra.models.events import STANDING, Event
 from mra.models.reviews import ReviewFindings, SiteReview
 from mra.models.rfps import Rfp
@@ -70,17 +72,19 @@ def reanalyze(review: SiteReview, act: Act, *, with_others: bool = False) -> Non
 def _registered(review: SiteReview) -> pl.DataFrame:
     """The listed sites, with what is on record. `others` marks those that another QSE represents."""
     rfp, listed = review.rfp, scan(review.site_file_id).collect()
-    rows = Site.objects.order_by().values_list("code", "substation", "qse", "tdsp__noie")
-    schema = pl.Schema({"site": pl.String(), "substation": pl.String(), "qse": pl.Int64(), "noie": pl.Boolean()})
+    rows = Site.objects.order_by().values_list("code", "substation", "metering", "qse", "tdsp__noie", "tdsp")
+    schema: Any = {"site": str, "substation": str, "metering": str, "qse": int, "noie": bool, "tdsp": int}
     known = pl.DataFrame(list(rows), schema, orient="row")
-    during = (pl.col("from_date").fill_null(date.min) <= rfp.stop_date) & (
-        pl.col("to_date").fill_null(date.max) >= rfp.start_date
-    )
+    on_file = NoieAuthorization.objects.filter(qse=review.qse, status="on_file").exclude(expires_on__lt=rfp.stop_date)
+    authorizing = [review.qse_id, *on_file.values_list("noie", flat=True)]
     mras = [mra for mra in in_term_between(rfp.start_date, rfp.stop_date) if mra.last_day >= rfp.start_date]
+    during = serving(rfp.start_date, rfp.stop_date)
     held = pl.concat([listed["site"].clear(), *(mra.sites().filter(during)["site"] for mra in mras)])
     return listed.join(known, on="site", how="left", maintain_order="left").with_columns(
         registered=pl.col("substation").is_not_null(),
         others=(pl.col("qse") != review.qse_id).fill_null(False),
+        unauthorized=pl.col("noie") & ~pl.col("tdsp").is_in(authorizing),
+        studied=pl.col("site").str.to_uppercase().is_in(pl.Series(list(rfp.studied_codes), dtype=pl.String).implode()),
         contracted=pl.col("site").is_in(held.implode()),
     )
 
@@ -100,6 +104,9 @@ def _faults(fewest_days: int) -> dict[str, pl.Expr]:
         "Not a valid ESI ID, nor a registered NOIE meter ID": shown & ~pl.col("site").str.contains(ESI_ID) & ~noie,
         "Not a registered site": ~pl.col("registered"),
         "No substation on record": shown & (pl.col("substation") == ""),
+        "No 15-minute metering on record": shown & (pl.col("metering") == ""),
+        "In a NOIE's territory, without its authorization on file": shown & pl.col("unauthorized"),
+        "Counted in the RMR study": shown & pl.col("studied"),
         "Under an MRA agreement during the RFP's service": shown & pl.col("contracted"),
         "No meter data in the past year": shown & pl.col("metered").not_(),
         f"Fewer than {fewest_days} complete days of meter data": pl.col("metered")

@@ -9,7 +9,7 @@ from agreements.services.misconduct import propose_misconduct, withdraw_case
 from core.acts import Act
 from core.workflow import transition
 from mra.models.events import Event
-from mra.papers.performance import hour_from
+from mra.services.hours import hour_from
 from protocols.refusals import Refused
 
 Row = dict[str, Any]
@@ -37,10 +37,10 @@ def _evidence(row: Row) -> str:
 
 
 def _propose(event: Event, act: Act, rows: Sequence[Row]) -> list[Misconduct]:
-    cases, pair = [], " The figures are those of the co-located pair." if event.twin_id else ""
+    cases, pair = [], " The figures are those of the co-located pair." if event.colocated_event_id else ""
     for day, members in groupby(rows, lambda row: hour_from(row).date):
         its = list(members)
-        evidence = "\n".join([f"Deployment of {event}.{pair}", *map(_evidence, its)])
+        evidence = "\n".join([f"{event}.{pair}", *map(_evidence, its)])
         cases.append(
             propose_misconduct(act, event.mra.agreement, event.mra.resource, day, map(hour_from, its), evidence)
         )

@@ -10,6 +10,7 @@ import polars as pl
 from agreements.models.agreements import binding_between
 from core.acts import Act
 from core.audit import save
+from core.deadlines import DeadlineRule
 from core.documents import attach
 from core.files import store_table
 from core.forms.tables import ReceivedTable
@@ -18,9 +19,12 @@ from core.workflow import creates, transition
 from formats import frames
 from market.models.resources import Resource, Site
 from market.services.resources import register_sites
+from mra.cases import serving
 from mra.models.agreements import Mra
+from mra.models.events import measured_together
 from mra.models.substitutions import Substitution, approved_between
 from mra.services.agreements import site_problems
+from mra.services.baseline_corrections import check_baselines
 from mra.services.eligibility import USED_ONCE, eligibility_problems, named
 from mra.services.hours import contracted_between
 from mra.services.measurements import remeasure_between
@@ -30,6 +34,9 @@ from protocols.site_lists import SITE_LIST
 from protocols.tables import ROW
 
 WHOLE_DAYS = Check("mra-substitution-days", "3.14.4.3(3)", "A substitution covers every Contracted Hour of its days")
+DECISION = DeadlineRule(
+    "mra-substitution-decision", "3.14.4.3(1)", "Decide on the substitution before its first hour", 0, "hours"
+)
 
 
 @creates(REQUESTER)
@@ -47,6 +54,8 @@ def request_substitution(
     """Staff may enter one after the fact. A QSE asks before the first Contracted Hour."""
     WHOLE_DAYS.require(first_day <= last_day, "The last day is before the first.", "last_day")
     require_own(act, mra, first_day, last_day, "first_day")
+    if sites and site_file:
+        raise Refused(Problem("Type the sites or upload them, not both.", "sites"))
     typed = ({**row, ROW: number} for number, row in enumerate(sites, 1))
     listed = site_file.frame if site_file else frames.from_rows(SITE_LIST, typed)
     if listed["from_date"].count() or listed["to_date"].count():
@@ -55,15 +64,17 @@ def request_substitution(
         mra=mra, first_day=first_day, last_day=last_day, resource=resource, description=description
     )
     refuse_if_any(_problems(substitution, listed, act.at))
+    first = contracted_between(mra, first_day, last_day)[0]
     if act.user and act.user.participant_id:
-        first = contracted_between(mra, first_day, last_day)[0]
         WHOLE_DAYS.require(first.start > act.at, f"{first} has begun. Ask for a later day.", "first_day")
     substitution.site_file = store_table(SITE_LIST, [listed]) if listed.height else None
     substitution.site_count = listed.height
     save(substitution, act, "Requested")
     if site_file:
         attach(substitution, act, site_file.received, "Site list")
-    notify(substitution, None, f"Substitution requested: {substitution}")
+    if first.start > act.at:
+        DECISION.start(substitution, act, first.start)
+    notify(substitution, None, f"Requested: {substitution}")
     return substitution
 
 
@@ -105,11 +116,10 @@ def _problems(substitution: Substitution, sites: pl.DataFrame, at: datetime) -> 
 
 def _taken(substitution: Substitution, sites: pl.DataFrame) -> Iterator[Problem]:
     first, last, mra = substitution.first_day, substitution.last_day, substitution.mra
-    during = (pl.col("from_date").fill_null(first) <= last) & (pl.col("to_date").fill_null(last) >= first)
     standing_in = [each.sites()["site"] for each in approved_between(first, last).exclude(pk=substitution.pk)]
     foreign = Site.objects.exclude(qse=None).exclude(qse=mra.agreement.qse).order_by().values_list("code", flat=True)
     for fault, codes in {
-        f"are already in {mra}": [mra.sites().filter(during)["site"]],
+        f"are already in {mra}": [mra.sites().filter(serving(first, last))["site"]],
         "are already substitutes on some of these days": standing_in,
         "are registered with another QSE": [pl.Series(list(foreign), dtype=pl.String)],
     }.items():
@@ -117,9 +127,12 @@ def _taken(substitution: Substitution, sites: pl.DataFrame) -> Iterator[Problem]
             yield USED_ONCE.problem(f"These sites {fault}: {named(found)}", "sites")
 
 
-def _remeasure(substitution: Substitution) -> None:
-    mra = substitution.mra
-    remeasure_between(substitution.first_day, substitution.last_day, mra__in=[mra.pk, mra.colocated_with_id or mra.pk])
+def _changed(substitution: Substitution, act: Act, outcome: str) -> None:
+    """Its days' events have other sites, which need baselines and a new measurement."""
+    mra, days = substitution.mra, (substitution.first_day, substitution.last_day)
+    check_baselines(mra, act, days[0], f"{substitution} was {outcome}.")
+    remeasure_between(*days, mra__in=measured_together(mra))
+    tell_qse(substitution, outcome)
 
 
 @transition(Substitution, "approve")
@@ -128,18 +141,19 @@ def approve_substitution(substitution: Substitution, act: Act) -> None:
     sites = substitution.sites()
     refuse_if_any(_problems(substitution, sites, act.at))
     register_sites(act, substitution.mra.agreement.qse, sites["site"])
-    _remeasure(substitution)
-    tell_qse(substitution, "approved")
+    DECISION.meet(substitution, act)
+    _changed(substitution, act, "approved")
 
 
 @transition(Substitution, "refuse")
 def refuse_substitution(substitution: Substitution, act: Act) -> None:
+    DECISION.meet(substitution, act)
     tell_qse(substitution, "refused")
 
 
 @transition(Substitution, "withdraw")
 def withdraw_substitution(substitution: Substitution, act: Act) -> None:
-    """It never counted."""
+    DECISION.lapse(substitution, act)
 
 
 @transition(Substitution, "shorten")
@@ -147,12 +161,10 @@ def shorten_substitution(substitution: Substitution, act: Act, *, last_day: date
     if not substitution.first_day <= last_day < substitution.last_day:
         message = f"Give a day from {substitution.first_day} on, and before {substitution.last_day}."
         raise Refused(Problem(message, "last_day"))
-    _remeasure(substitution)
+    _changed(substitution, act, "ended early")
     substitution.last_day = last_day
-    tell_qse(substitution, "ended early")
 
 
 @transition(Substitution, "revoke")
 def revoke_substitution(substitution: Substitution, act: Act) -> None:
-    _remeasure(substitution)
-    tell_qse(substitution, "revoked")
+    _changed(substitution, act, "revoked")

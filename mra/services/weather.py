@@ -15,6 +15,7 @@ from core.audit import save, save_changes
 from core.mail import notify
 from core.workflow import creates, transition
 from market.data import uploaded
+from mra.cases import serving
 from mra.models.agreements import Mra
 from mra.models.events import COMPLETED
 from mra.models.weather import WeatherFit
@@ -69,13 +70,13 @@ def _points(mra: Mra) -> Iterator[dict[str, Any]]:
     weather, missing = {hour_in(row): Fraction(row["temperature_f"]) for row in rows}, []
     for event in events:
         intervals = [each for each in event.figures.get("intervals", ()) if each["counted"]]
-        hours = [hour_of(datetime.fromisoformat(each["start"])) for each in intervals]
+        hours = [hour_of(datetime.fromisoformat(each["starts_at"])) for each in intervals]
         if unknown := [hour for hour in hours if hour not in weather]:
             missing.append(ENOUGH.problem(f"Upload the weather of {unknown[0]}, which an event needs.", "mra"))
         elif intervals:
             reduction = w.EVENT_REDUCTION(
-                Effective_Base_MW=[Fraction(each["baseline"]) for each in intervals],
-                Effective_Actual_MW=[Fraction(each["load"]) for each in intervals],
+                Effective_Base_MW=[Fraction(each["baseline_mw"]) for each in intervals],
+                Effective_Actual_MW=[Fraction(each["load_mw"]) for each in intervals],
             )
             yield {
                 "event": event.pk,
@@ -91,8 +92,7 @@ def _largest(mra: Mra) -> tuple[Decimal, Decimal]:
     """The largest month's capacity, and the same at the mean shift factor of that month's sites."""
     terms = max((month for month in mra.months.all() if month.hours()), key=lambda month: month.capacity_mw)
     day = terms.hours()[0].date
-    counts = (pl.col("from_date").fill_null(day) <= day) & (pl.col("to_date").fill_null(day) >= day)
-    sites = mra.sites().filter(counts).select("capacity_mw", "shift_factor").rows()
+    sites = mra.sites().filter(serving(day, day)).select("capacity_mw", "shift_factor").rows()
     if (relief := -sum(Fraction(mw) * Fraction(shift) for mw, shift in sites)) <= 0:
         raise Refused(Problem(f"{mra} has no sites that relieve anything on {day}.", "mra"))
     effective = Fraction(terms.capacity_mw) * relief / sum(Fraction(mw) for mw, _ in sites)
@@ -111,7 +111,14 @@ def fit_weather(act: Act, *, mra: Mra, peak_temperature_f: Decimal) -> WeatherFi
     if abs(line.peak.value) >= 10**9:
         raise Refused(ENOUGH.problem("The events' temperatures are too close together to fit a line to.", "mra"))
     fit.peak_mw, fit.status = rounded(line.peak.value, 6), "fitted" if line.earned.value else "short"
+    for earlier in mra.weather_fits.filter(status="fitted"):
+        _supersede(earlier, act.by_system)
     return save(fit, act, "Fitted")
+
+
+@transition(WeatherFit, "supersede")
+def _supersede(fit: WeatherFit, act: Act) -> None:
+    """Only the latest fit can earn a waiver."""
 
 
 def events_left_out(fit: WeatherFit) -> int:

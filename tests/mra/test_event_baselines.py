@@ -3,14 +3,17 @@ from decimal import Decimal
 
 import pytest
 
+from core.acts import Act
 from core.jobs import drain
 from market.data import uploaded
 from market.services.uploads import withdraw_upload
 from mra.models.baselines import EventBaseline, chosen_method
+from mra.services.agreements import replace_sites
 from mra.services.backtests import choose_method, start_backtest
-from mra.services.baseline_corrections import check_after_withdrawals
+from mra.services.baseline_corrections import check_unannounced
 from mra.services.baselines import request_baselines
-from mra.services.outages import approve_outage, request_outage
+from mra.services.events import correct_times
+from mra.services.outages import approve_outage, request_outage, withdraw_outage
 from protocols import case
 from protocols.refusals import Refused
 from tests import contracts
@@ -60,7 +63,7 @@ def test_staff_compute_baselines_that_measure_the_event_and_only_its_qse_sees_th
     assert api("staff").post(step, {"method": "middle-8-of-10"}).status_code == 201
     drain()
     event.refresh_from_db()
-    assert (counting(), event.factor) == ({3000}, Decimal("0.9"))
+    assert (counting(), event.event_factor) == ({3000}, Decimal("0.9"))
     record = EventBaseline.objects.get()
     assert record.summary["excluded"] == ["2024-08-14", "2024-08-15"]
     assert "Event-day adjustment" in web("qse-alder").get(f"/events/{event.pk}/").text
@@ -76,7 +79,7 @@ def test_uploaded_baselines_are_replaced_only_with_a_reason(cast, event, api):
     )
     record = computed(cast, event)
     assert (record.status, counting()) == ("held", {3100})
-    step = f"/api/v1/event-baselines/{record.pk}/replace/"
+    step = f"/api/v1/event-baselines/{record.pk}/load/"
     assert api("staff").post(step, {}).status_code == 400
     assert api("staff").post(step, {"reason": "The upload used a holiday."}).status_code == 200
     assert counting() == {3100, 3000}
@@ -97,10 +100,10 @@ def test_baselines_follow_corrected_and_withdrawn_meter_data(cast, event):
     # The hours before the event read a tenth more, and so does the adjustment.
     correction = load_intervals(cast, lambda hour: 2200 if hour.hour_ending <= 14 else None, DAY, DAY)
     event.refresh_from_db()
-    assert (counting(), event.factor) == ({3300}, 1)
+    assert (counting(), event.event_factor) == ({3300}, 1)
     withdraw_upload(correction, cast.act("staff", reason="Another site's file."))
     for _ in range(2):
-        check_after_withdrawals(cast.act("staff").by_system)
+        check_unannounced(cast.act("staff").by_system)
         drain()
     assert (counting(), EventBaseline.objects.count()) == ({3000}, 3)
 
@@ -131,6 +134,8 @@ def test_a_backtest_ranks_on_days_without_events_and_the_choice_governs_events(c
         with pytest.raises(Refused, match=cause):
             choose_method(ranked, cast.act("staff"), method=method)
     choose_method(ranked, cast.act("staff"), method="middle-8-of-10")
+    drain(documents=False)
+    assert (event.baselines.get().method, counting()) == ("middle-8-of-10", {3000})
     assert "Chosen" in web("qse-alder").get(f"/backtests/{ranked.pk}/").text
     assert web("qse-birch").get(f"/backtests/{ranked.pk}/").status_code == 404
     with pytest.raises(Refused, match="Say why"):
@@ -153,3 +158,45 @@ def test_a_backtest_needs_demand_response_and_meter_data(cast):
     empty.refresh_from_db()
     assert empty.status == "failed"
     assert "too little meter data" in empty.problems[0]["message"]
+
+
+def low_afternoons(cast):
+    """Of the ten like days, two then have 1,000 kWh. One is dropped, so the mean is (7 x 3,000 + 1,000) / 8."""
+    first = date(2024, 8, 16)
+    load_intervals(cast, lambda hour: 1000 if hour.hour_ending > 14 else None, first, date(2024, 8, 19))
+    return {"starts_at": at("14:00", first), "ends_at": at("00:00", DAY), "description": "Repairs"}
+
+
+def test_baselines_follow_an_outage_that_is_approved_or_withdrawn_later(cast, mra, event):
+    outage = request_outage(cast.act("qse-alder", date(2024, 8, 1)), mra=mra, **low_afternoons(cast))
+    computed(cast, event)
+    assert 2750 in counting()
+    approve_outage(outage, cast.act("staff"))
+    drain(documents=False)
+    assert counting() == {3000}
+    withdraw_outage(outage, cast.act("staff", reason="It never took place."))
+    drain(documents=False)
+    assert 2750 in counting()
+
+
+def test_a_forced_outage_that_a_qse_reports_afterwards_is_held_for_staff(cast, mra, event):
+    period = low_afternoons(cast)
+    computed(cast, event)
+    request_outage(cast.act("qse-alder"), mra=mra, forced=True, **period)
+    drain(documents=False)
+    assert (event.baselines.first().status, 2750 in counting()) == ("held", True)
+
+
+def test_baselines_follow_corrected_times_and_a_new_site_list(cast, mra, event):
+    computed(cast, event)
+    correct_times(event, cast.act("staff", reason="Recording"), instructed_at=at("14:30"), recalled_at=at("18:00"))
+    drain(documents=False)
+    event.refresh_from_db()
+    assert (event.status, event.event_factor) == ("measured", Decimal("0.6"))
+    other = "10443720000000025"
+    load_intervals(cast, load, date(2024, 7, 29), DAY, [other])
+    site = {"site": other, "capacity_mw": 10, "shift_factor": Decimal("-0.2")}
+    replace_sites(mra, cast.act("staff", reason="The wrong ID."), sites=[site])
+    check_unannounced(Act(None, at("12:00", date(2024, 9, 1))))
+    drain(documents=False)
+    assert other in uploaded(case.BASELINES, DAY, DAY).frame()["site"]

@@ -33,9 +33,9 @@ def mra(cast):
     return contracts.mra(cast)
 
 
-def test_an_instruction_goes_through_its_steps_and_reaches_a_case_only_when_recalled(api, mra, mailoutbox):
+def test_an_instruction_goes_through_its_steps_and_reaches_a_case_only_when_recalled(api, web, mra, mailoutbox):
     staff, alder = api("staff"), api("qse-alder")
-    sent = {"mra": mra.pk, "kind": "deployment", "issued_at": "2024-08-20T16:08", "instruction": "Go <now> \x07"}
+    sent = {"mra": mra.pk, "kind": "deployment", "issued_at": "2024-08-20T16:08", "remarks": "Go <now> \x07"}
     assert alder.post("/api/v1/events/", sent).status_code == 403
     url = staff.post("/api/v1/events/", sent).data["url"]
     drain()
@@ -45,12 +45,15 @@ def test_an_instruction_goes_through_its_steps_and_reaches_a_case_only_when_reca
     assert staff.post(f"{url}acknowledge/", {}).status_code == 403
     assert alder.post(f"{url}acknowledge/", {}).data["acknowledged_at"]
     assert staff.post(f"{url}confirm/", {"instructed_at": "2024-08-20T16:10"}).data["status"] == "deployed"
+    assert events.RECALL.on(Event.objects.get()).get().due_at == at("18:00")
+    assert "MRAs deployed now" in web("qse-alder").get("/").text
     xml = ElementTree.fromstring(alder.get(f"{url}instruction.xml").getvalue())
     assert xml.findtext("InstructedAt") == "2024-08-20T16:10:00-05:00"
     assert xml.findtext("Remarks").startswith("Go <now>")
     assert mra_case(mra, AUGUST).tables["events"].height == 0
     assert staff.post(f"{url}recall/", {"recalled_at": "2024-08-20T17:20"}).data["status"] == "recalled"
     assert mra_case(mra, AUGUST).tables["events"].height == 1
+    assert events.RECALL.on(Event.objects.get()).get().status == "met"
     (report,) = events.EVENT_REPORT.on(Event.objects.get())
     assert report.due_at == at("23:59:59", date(2024, 10, 4))
     assert staff.post(f"{url}cancel/", {"reason": "Wrong MRA"}).data["status"] == "cancelled"
@@ -66,15 +69,17 @@ def test_an_event_is_measured_as_its_data_arrives_and_again_when_it_is_withdrawn
     assert made.status == "recalled" and "no baseline" in made.problems[0]["message"]
     readings(cast, case.BASELINES, 3000)
     made.refresh_from_db()
-    assert (made.status, made.factor, made.passed) == ("measured", Decimal("0.857"), False)
+    assert (made.status, made.event_factor, made.passed) == ("measured", Decimal("0.857"), False)
     assert [row["factor"] for row in made.figures["intervals"]] == ["0.9", "0.9", "0.8", "1"]
     assert made.figures["adjusted_factor"] == "0.734"
     assert "0.734" in web("qse-alder").get(f"/events/{made.pk}/").text
+    working = web("qse-alder").get(f"/events/{made.pk}/working/").text
+    assert "0.734" in working and "path=0" in working
     withdraw_upload(Upload.objects.get(table="baselines"), cast.act("staff", reason="Wrong day"))
     remeasure_stale(Act(None, at("12:00", NEXT)))
     drain()
     made.refresh_from_db()
-    assert (made.status, made.factor) == ("recalled", None)
+    assert (made.status, made.event_factor) == ("recalled", None)
 
 
 def test_only_the_hours_short_of_the_plan_are_proposed_as_misconduct(cast, mra):
@@ -115,6 +120,11 @@ def test_the_limits_on_events(cast, mra, earlier, then, section):
     with pytest.raises(Refused) as refusal:
         event(cast, mra, *then)
     assert [problem.section for problem in refusal.value.problems] == [section]
+
+
+def test_a_test_is_due_for_recall_an_hour_after_its_ramp(cast, mra):
+    made = events.record_event(cast.act("staff"), mra=mra, kind="test", instructed_at=at("14:10"))
+    assert events.RECALL.on(made).get().due_at == at("15:40")
 
 
 def test_what_the_limits_allow(cast, mra):
@@ -174,11 +184,11 @@ def test_a_colocated_pair_gets_the_same_event_and_the_same_factor(cast, mra):
     save_changes(engines, {"colocated_with": mra}, cast.act("staff"), "Co-located")
     made = events.record_event(cast.act("staff", at("14:58")), mra=engines)
     events.confirm_repeat_back(made, cast.act("staff", at("15:00")))
-    events.recall_event(made.twin, cast.act("staff", at("16:00")))
+    events.recall_event(made.colocated_event, cast.act("staff", at("16:00")))
     readings(cast, case.BASELINES, 3000)
     readings(cast, case.METER, 1500)
     readings(cast, case.METER, 2500, site="10443720000000025")
-    found = Event.objects.values_list("instructed_at", "recalled_at", "factor")
+    found = Event.objects.values_list("instructed_at", "recalled_at", "event_factor")
     assert list(found) == [(at("15:00"), at("16:00"), Decimal("0.8"))] * 2
 
 

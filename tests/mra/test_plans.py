@@ -88,7 +88,7 @@ def test_the_grid_and_the_api_take_the_same_hours(cast, web, api):
     assert f"ASH_RETAIL {day} HE15, MW" in wrong and 'value="-2"' in wrong
     assert "7.5" in alder.post("/availability-plans/new/", {cell: "7.5"}, follow=True).text
     sent = api("qse-alder").post("/api/v1/availability-plans/", {"hours": [hour(day, 15, 6)]}).data
-    assert (sent["changes"][0]["before_mw"], sent["changes"][0]["planned_mw"]) == ("7.5", "6")
+    assert (sent["hours"][0]["before_mw"], sent["hours"][0]["planned_mw"]) == ("7.5", "6")
     alder.post("/availability-plans/new/", {cell: "7.5", f"was:{cell}": "7.5", f"hours:{day}:16:ASH_RETAIL": "9"})
     assert plans([mra], day, day)["planned_mw"].to_list() == [6, 9]
 
@@ -115,3 +115,42 @@ def test_an_exclusion_needs_the_tdsps_document_and_counts_once_approved(api, mra
     assert monthly_availability(mra_case(mra, AUGUST), "ASH_RETAIL").counted == 22 * 16
     api("staff").post(f"{url}approve/", {})
     assert monthly_availability(mra_case(mra, AUGUST), "ASH_RETAIL").counted == 22 * 16 - 4
+
+
+def forced(cast, mra, when="15:20", **values):
+    period = {"starts_at": at("15:10"), "ends_at": at("17:00"), "description": "Chiller"}
+    return outages.request_outage(cast.act("qse-alder", at(when)), mra=mra, forced=True, **period | values)
+
+
+def test_a_forced_outage_must_be_in_the_plan_within_60_minutes(cast, mra, web):
+    submit_plan(cast.act("qse-alder", at("05:00")), fill=True)
+    outage = forced(cast, mra, available_mw=4)
+    deadline = outages.PLAN_REVISION.on(outage).get()
+    assert (deadline.due_at, deadline.party.code) == (at("16:10"), "QALDER")
+    assert "Show it in the plan" in web("qse-alder").get(f"/mra-outages/{outage.pk}/").text
+    submit_plan(cast.act("qse-alder", at("15:25")), hours=[hour(DAY, 17, 3)])
+    assert outages.PLAN_REVISION.on(outage).get().status == "open"
+    outages.show_in_plan(outage, cast.act("qse-alder", at("15:30")))
+    assert plans([mra], DAY, DAY)["planned_mw"].to_list() == [10, 4, 3, 10]
+    assert outages.PLAN_REVISION.on(outage).get().met_at == at("15:30")
+    with pytest.raises(Refused, match="already"):
+        outages.show_in_plan(outage, cast.act("qse-alder", at("15:31")))
+    outages.end_outage(outage, cast.act("qse-alder", at("16:40")), ends_at=at("18:00"))
+    assert outages.PLAN_REVISION.on(outage).get(status="open").due_at == at("17:40")
+
+
+def test_a_forced_outage_can_lower_the_plan_as_it_is_reported(cast, mra):
+    submit_plan(cast.act("qse-alder", at("05:00")), fill=True)
+    outage = forced(cast, mra, revise_plan=True)
+    assert plans([mra], DAY, DAY)["planned_mw"].to_list() == [10, 0, 0, 10]
+    assert outages.PLAN_REVISION.on(outage).get().status == "met"
+
+
+def test_filling_the_plan_leaves_out_an_approved_outage(cast, mra):
+    period = {"starts_at": at("14:00", NEXT), "ends_at": at("16:00", NEXT), "description": "Chiller"}
+    outage = outages.request_outage(cast.act("qse-alder", at("04:00")), mra=mra, **period)
+    assert outages.DECISION.on(outage).get().due_at == at("14:00", NEXT)
+    outages.approve_outage(outage, cast.act("staff", at("04:30")))
+    submit_plan(cast.act("qse-alder", at("05:00")), fill=True)
+    assert plans([mra], NEXT, NEXT)["planned_mw"].to_list() == [0, 0, 10, 10]
+    assert (outages.DECISION.on(outage).get().status, outages.PLAN_REVISION.on(outage).count()) == ("met", 0)

@@ -60,7 +60,7 @@ def test_an_issued_event_report_stands_until_another_supersedes_it(cast, mra, ap
     assert prepared(cast, kind="event", event=made) == second
     reports.issue_report(second, cast.act("staff"))
     listed = alder.get("/api/v1/reports/").data["results"]
-    assert [(each["status"], each["figures"]["factor"]) for each in listed] == [
+    assert [(each["status"], each["factor"]) for each in listed] == [
         ("issued", "1"),
         ("superseded", "0.857"),
     ]
@@ -131,4 +131,24 @@ def test_telemetry_is_compared_with_the_meter(cast, mra, web):
     found = meters.check_telemetry(mra, AUGUST)
     assert [(each.hour.hour_ending, each.interval, each.error_mw) for each in found.outside] == [(11, 2, 1.5)]
     assert (len(found.compared), found.blanks) == (96, {"lpc_mw": 96})
-    assert "lpc_mw: 96 intervals" in web("staff").get(f"/mras/{mra.pk}/telemetry/?month=2024-08").text
+    assert (
+        "Low Power Consumption (lpc_mw): 96 intervals"
+        in web("staff").get(f"/mras/{mra.pk}/telemetry/?month=2024-08").text
+    )
+
+
+@pytest.mark.parametrize("kind", ["event", "availability", "tdsp"])
+def test_a_draft_whose_data_has_changed_is_not_issued(cast, mra, web, kind):
+    about = {"event": worked_event(cast, mra), "mra": mra, "recipient": cast.companies["PRAIRIE"], "month": AUGUST}
+    draft = prepared(cast, kind=kind, **about)
+    plan(cast, first=date(2024, 9, 2))
+    readings(cast, case.METER, 500, site="10443720000000025")
+    assert not reports.is_outdated(draft)
+    if kind == "tdsp":
+        save_changes(Site.objects.get(code=SITE), {"substation": "OAK"}, cast.act("staff"), "Edited")
+    else:
+        readings(cast, case.METER, 500)
+    with pytest.raises(Refused, match="data has changed"):
+        reports.issue_report(draft, cast.act("staff"))
+    assert "Prepare it again" in web("staff").get(f"/reports/{draft.pk}/").text
+    reports.issue_report(prepared(cast, kind=kind, **about), cast.act("staff"))

@@ -4,7 +4,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from core.acts import Act
-from core.audit import save
+from core.audit import save, save_changes
 from core.files import scan
 from core.jobs import drain
 from market.services.resources import add_site
@@ -31,7 +31,7 @@ def rfp(cast):
 @pytest.fixture
 def review(cast, rfp):
     for code, qse, substation in ((OWN, "QALDER", "ELM"), (NEW, None, "ELM"), (RIVAL, "QBIRCH", "SECRETSUB")):
-        add_site(cast.act("staff"), code=code, qse=cast.companies.get(qse), substation=substation)
+        add_site(cast.act("staff"), code=code, qse=cast.companies.get(qse), substation=substation, metering="idr")
     load_intervals(cast, lambda hour: 777 if hour.hour_ending > 14 else 100, cast.ago(35), cast.ago(1), [OWN])
     load_intervals(cast, lambda hour: 50, cast.ago(35), cast.ago(1), [RIVAL])
     load_intervals(cast, lambda hour: 0, cast.ago(7), cast.ago(1), [NEW])
@@ -88,3 +88,17 @@ def test_a_qse_requests_by_file_before_the_deadline(cast, rfp, api):
     late = Act(cast.users["qse-alder"], rfp.review_due_at)
     with pytest.raises(Refused, match=r"were due by .*3\.14\.4\.2\(2\)"):
         request_review(late, rfp=rfp, name="Late", sites=[OWN])
+
+
+def test_the_findings_name_what_an_offer_would_be_refused_for(cast, rfp):
+    act, noie = cast.act("staff"), cast.companies["PRAIRIE"]
+    save_changes(noie, {"noie": True}, act, "Edited")
+    save_changes(rfp, {"studied": OWN}, act, "Edited")
+    add_site(act, code=OWN, tdsp=noie, substation="ELM")
+    made = request_review(cast.act("qse-alder"), rfp=rfp, name="Shops", sites=[OWN])
+    drain(documents=False)
+    assert [text for text, _ in made.analyses.get().summary["errors"]][:3] == [
+        "No 15-minute metering on record",
+        "In a NOIE's territory, without its authorization on file",
+        "Counted in the RMR study",
+    ]

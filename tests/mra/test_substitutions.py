@@ -6,7 +6,8 @@ import pytest
 
 from core.jobs import drain
 from market.services.resources import add_resource, add_site
-from mra.services.substitutions import approve_substitution, request_substitution
+from mra.services.baselines import request_baselines
+from mra.services.substitutions import DECISION, approve_substitution, request_substitution
 from protocols import case
 from protocols.refusals import Refused
 from settlement.cases import amounts_of
@@ -31,10 +32,11 @@ def ask(cast, mra, site=SPARE, when="09:00", user="qse-alder", **values):
 
 def test_an_approved_substitute_adds_to_delivery_and_not_to_the_obligation(cast, mra, api, web):
     asked = ask(cast, mra)
+    assert DECISION.on(asked).get().due_at == at("14:00")
     readings(cast, case.METER, 500, site=SPARE)
     readings(cast, case.BASELINES, 1000, site=SPARE)
     made = worked_event(cast, mra)
-    assert made.factor == Decimal("0.857")
+    assert made.event_factor == Decimal("0.857")
     assert "cannot carry the obligation alone" in web("staff").get(f"/substitutions/{asked.pk}/").text
     url = f"/api/v1/substitutions/{asked.pk}/"
     assert api("qse-alder").post(f"{url}approve/", {}).status_code == 403
@@ -42,7 +44,8 @@ def test_an_approved_substitute_adds_to_delivery_and_not_to_the_obligation(cast,
     assert api("staff").post(f"{url}approve/", {}).data["status"] == "approved"
     drain()
     made.refresh_from_db()
-    assert (made.factor, made.figures["intervals"][0]["obligation"]) == (1, "2")
+    assert (made.event_factor, made.figures["intervals"][0]["obligation_mw"]) == (1, "2")
+    assert DECISION.on(asked).get().status == "met"
     with pytest.raises(Refused, match="already substitutes"):
         ask(cast, mra)
 
@@ -87,3 +90,15 @@ def test_a_substituted_generation_resource_is_settled_on_both_units(cast):
     lines = amounts_of(settled(cast, first=DAY, last=DAY), "QALDER").filter(pl.col("hour_ending") == 17)
     amounts = dict(lines.select("charge", "amount").rows())
     assert (amounts["MRADEAMT"], amounts["MRAVAMT"]) == (-1000, -560)
+
+
+def test_an_approved_substitute_gets_its_baselines_computed(cast, mra):
+    readings(cast, case.METER, 3000, {"15:00": 1000, "15:15": 1000})
+    readings(cast, case.METER, 1000, {"15:00": 750, "15:15": 750}, site=SPARE)
+    made = event(cast, mra, "14:30", "15:30")
+    request_baselines(made, cast.act("staff"), method="meter-before")
+    drain(documents=False)
+    approve_substitution(ask(cast, mra), cast.act("staff"))
+    drain(documents=False)
+    made.refresh_from_db()
+    assert made.event_factor == Decimal("0.9")

@@ -5,7 +5,7 @@ import pytest
 
 from core.audit import save_changes
 from core.jobs import drain
-from market.services.resources import sites_by_code
+from market.models.resources import Site
 from mra.services.colocation import colocation_problems
 from mra.services.weather import fit_weather, record_waiver, revoke_waiver
 from protocols import case
@@ -67,7 +67,8 @@ def test_the_peak_must_exceed_95_percent_and_the_waiver_stops_the_squaring(cast,
 
 def test_a_stale_fit_earns_no_waiver_and_one_temperature_no_fit(cast, mra):
     load_weather(cast)
-    fit = fit_weather(cast.act("staff"), mra=mra, peak_temperature_f=Decimal(104))
+    _, fit = (fit_weather(cast.act("staff"), mra=mra, peak_temperature_f=Decimal(peak)) for peak in (105, 104))
+    assert [each.status for each in mra.weather_fits.all()] == ["fitted", "superseded"]
     load_weather(cast, dict.fromkeys(DEGREES, 85))
     with pytest.raises(Refused, match="changed since this fit"):
         record_waiver(fit, cast.act("staff"), first_month=contracts.AUGUST, last_month=contracts.AUGUST)
@@ -104,6 +105,6 @@ def test_the_five_conditions_for_co_location(loads, generators, changes, expecte
 def test_a_pair_on_different_premises_is_not_co_located(cast):
     load, engines = contracts.mra(cast), contracts.mra(cast, code="FIR", kind="other_generation", site="1044372001")
     assert not colocation_problems(engines, load)
-    for site in sites_by_code([contracts.SITE, "1044372001"]).values():
+    for site in Site.objects.all():
         save_changes(site, {"premise": site.code}, cast.act("staff"), "Edited")
     assert [problem.section for problem in colocation_problems(engines, load)] == ["3.14.4.6.5.1(1)(b)"]

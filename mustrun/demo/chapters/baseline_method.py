@@ -17,4 +17,4 @@ def build(demo: Demo) -> None:
     )
     drain(documents=False)
     ranked.refresh_from_db()
-    choose_method(ranked, demo.act("staff"), method=ranked.scores[0]["method"])
+    choose_method(ranked, demo.act("staff", day + DAY), method=ranked.scores[0]["method"])

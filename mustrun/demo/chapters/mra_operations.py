@@ -12,7 +12,7 @@ from market.services.resources import add_site
 from market.services.uploads import check, load_table
 from mra.models.agreements import Mra
 from mra.models.events import Event
-from mra.services import events, exclusions, outages, plans, reports, substitutions
+from mra.services import events, exclusions, outages, reports, statuses, substitutions
 from mra.services.baselines import request_baselines
 from mra.services.duties import raise_monthly_duties
 from mra.services.hours import contracted_between
@@ -152,14 +152,35 @@ def _time_away(demo: Demo, mras: dict[str, Mra]) -> None:
         "ends_at": _at(day, 16),
         "description": "Oil change on engines 2 and 3.",
     }
-    outages.approve_outage(
-        outages.request_outage(demo.act("qse-birch", ago), mra=mras[FIR], **work), demo.act("staff", ago + DAY)
-    )
-    down = [hour for hour in contracted_between(mras[FIR], day, day) if hour.hour_ending <= 16]
-    plans.submit_plan(demo.act("qse-birch"), hours=[hour._asdict() | {"mra": FIR, "planned_mw": 0} for hour in down])
+    outage = outages.request_outage(demo.act("qse-birch", ago), mra=mras[FIR], **work)
+    approval = demo.act("staff", ago + DAY)
+    outages.approve_outage(outage, approval)
+    outages.show_in_plan(outage, demo.act("qse-birch", approval.at + timedelta(minutes=20)))
     start = _at(day + 21 * DAY, 6)
     work = {"starts_at": start, "ends_at": start + timedelta(hours=60), "description": "Borescope inspection."}
     outages.request_outage(demo.act("qse-alder", ago), mra=mras[PINE], **work)
+
+
+def _forced_outage(demo: Demo, pine: Mra) -> None:
+    day = _day(demo, -1, 10)
+    trip: dict[str, Any] = {"mra": pine, "starts_at": _at(day, 15, 10), "ends_at": _at(day, 17)}
+    outage = outages.request_outage(
+        demo.act("qse-alder", _at(day, 15, 25)), forced=True, description="A fuel gas valve failed to open.", **trip
+    )
+    outages.show_in_plan(outage, demo.act("qse-alder", _at(day, 15, 40)))
+    statuses.record_status(
+        demo.act("staff", day + DAY), telemetry_available=False, description="Its telemetry showed OUT.", **trip
+    )
+
+
+def _deployment_under_way(demo: Demo, pine: Mra) -> None:
+    """A Generation Resource can stay committed overnight, so there is one at any time of the week."""
+    now = demo.act("staff").at
+    latest = max(hour.start for hour in contracted_between(pine, demo.ago(7), demo.today) if hour.start < now)
+    issued = latest - timedelta(minutes=35)
+    remarks = "Start, and follow SCED. The Elm Grove line is out until further notice."
+    event = events.record_event(demo.act("staff", issued), mra=pine, remarks=remarks)
+    events.confirm_repeat_back(event, demo.act("staff", issued + timedelta(minutes=2)))
 
 
 def _reports(demo: Demo, mras: dict[str, Mra], recorded: list[Event]) -> None:
@@ -178,7 +199,11 @@ def _reports(demo: Demo, mras: dict[str, Mra], recorded: list[Event]) -> None:
         for name in (ASH, FIR)
     ]
     wanted.append(
-        (demo.month(0) - 3 * DAY, True, {"kind": "tdsp", "tdsp": demo.companies["PRAIRIE"], "month": demo.month(0)})
+        (
+            demo.month(0) - 3 * DAY,
+            True,
+            {"kind": "tdsp", "recipient": demo.companies["PRAIRIE"], "month": demo.month(0)},
+        )
     )
     made = [(reports.prepare_report(demo.act("staff", day), **values), day, issued) for day, issued, values in wanted]
     drain(documents=False)
@@ -206,6 +231,7 @@ def build(demo: Demo) -> None:
     _readings(demo, substituted)
     _substitutions(demo, mras[ASH], substituted)
     _time_away(demo, mras)
+    _forced_outage(demo, mras[PINE])
     recorded = [_event(demo, mras[name], kind, _day(demo, month, n), shares) for name, kind, month, n, shares in EVENTS]
     drain(documents=False)
     _misconduct(demo, recorded)
@@ -215,4 +241,5 @@ def build(demo: Demo) -> None:
     events.cancel_event(
         event, demo.act("staff", called_off + timedelta(minutes=4), "The line was returned to service.")
     )
+    _deployment_under_way(demo, mras[PINE])
     raise_monthly_duties(demo.act("staff").by_system)

@@ -35,4 +35,6 @@ def build(demo: Demo) -> None:
     review = request_review(demo.act("qse-alder", demo.ago(6)), rfp=rfp, name="Oak Bend warehouses", sites=listed)
     request_review(demo.act("qse-birch", demo.ago(1)), rfp=rfp, name="Oak Hill ice plant", sites=[second])
     drain(documents=False)
-    release_review(review, demo.act("staff"), remarks="None of these sites is suspended from another service.")
+    release_review(
+        review, demo.act("staff", demo.ago(4)), remarks="None of these sites is suspended from another service."
+    )

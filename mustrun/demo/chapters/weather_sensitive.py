@@ -71,6 +71,7 @@ def build(demo: Demo) -> None:
             waive_deadline(deadline, demo.act("admin", day + DAY, "The weather fit reports these tests together."))
         request_baselines(test, demo.act("staff", day + 2 * DAY), method="meter-before")
     drain(documents=False)
-    fit = fit_weather(demo.act("staff"), mra=mra, peak_temperature_f=Decimal(PEAK_F))
+    act = demo.act("staff", days[-1] + 10 * DAY)
+    fit = fit_weather(act, mra=mra, peak_temperature_f=Decimal(PEAK_F))
     if fit.status == "fitted":
-        record_waiver(fit, demo.act("staff"), first_month=mra.start_date, last_month=mra.stop_date.replace(day=1))
+        record_waiver(fit, act, first_month=mra.start_date, last_month=mra.stop_date.replace(day=1))
