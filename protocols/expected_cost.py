@@ -3,6 +3,7 @@
 Availability and performance are taken to be full. Costs are positive: the settlement amounts with the sign turned.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -13,6 +14,7 @@ from protocols import mra_formulas as mra
 from protocols import rmr_formulas as rmr
 from protocols.calendar import Hour
 from protocols.charges import MRA_CHARGES
+from protocols.contracted_hours import blocks
 from protocols.exact import Exact, exact
 
 Terms = Mapping[str, Any]
@@ -35,7 +37,7 @@ class Assumptions:
 def offer_cost(
     kind: str, terms: Terms, months: Iterable[tuple[Terms, list[Hour]]], assumed: Assumptions
 ) -> dict[str, Fraction]:
-    """By charge type. `terms` and each month's are named as in a case's `mras` and `mra_months`."""
+    """By charge type. `terms` and each month's are named as in a case's `mras`, `mra_batteries` and `mra_months`."""
     costs = dict.fromkeys((charge for charge in MRA_CHARGES if charge != "MRAUMAMT"), Fraction(0))
     fuel = {"FIP": assumed.fuel_price, "MRACEFA": terms["fuel_adder"]}
     start = {"EDPRICE": terms["event_price"], "MRAPSUFQ": terms["startup_fuel_mmbtu"], "MRAH": 1, **fuel}
@@ -46,16 +48,30 @@ def offer_cost(
         # Demand Response is deployed once a day at most (3.14.4.1(17)).
         most_events = len({hour.date for hour in hours}) if kind == "demand_response" else len(hours)
         events, hours_run = assumed.use(len(hours), most_events)
-        standby = {"MRASBPR": month["standby_price"], "MRACCAP": month["capacity_mw"], "MRAARF": 1}
+        if storage := terms.get("storage_mwh"):
+            hours_run = min(hours_run, events * exact(storage) / exact(month["capacity_mw"]))
         if kind == "generation_resource":
-            hourly, event = mra.MRASBAMT_GR(**standby, MRAGRCRF=1), mra.MRADEAMT_GR(**start, MRAFLAG=1)
+            event = mra.MRADEAMT_GR(**start, MRAFLAG=1)
         else:
-            hourly, event = mra.MRASBAMT_METERED(**standby, MRAEPRF=1), mra.MRADEAMT_METERED(**start, MRAEPRF=1)
-        costs["MRASBAMT"] -= len(hours) * hourly.value
+            event = mra.MRADEAMT_METERED(**start, MRAEPRF=1)
+        for length, count in Counter(map(len, blocks(hours))).items():
+            costs["MRASBAMT"] -= count * length * _standby_amount(kind, month, storage, length)
         costs["MRACAPEXAMT"] -= len(hours) * mra.MRACAPEXAMT(MRAMCAPEX=month["capex"] or 0, MH=len(hours)).value
         costs["MRADEAMT"] -= events * event.value
         costs["MRAVAMT"] -= hours_run * _variable_amount(kind, price, month["capacity_mw"], assumed.energy_price)
     return costs
+
+
+def _standby_amount(kind: str, month: Terms, storage: Exact | None, block_hours: int) -> Fraction:
+    """Of one hour. A battery starts each block full."""
+    standby = {"MRASBPR": month["standby_price"], "MRACCAP": month["capacity_mw"], "MRAARF": 1}
+    if storage:
+        standby["BATTERY_FACTOR"] = mra.BATTERY_FACTOR(
+            SOC=storage, MRACCAP=month["capacity_mw"], BLOCK_HOURS=block_hours
+        )
+    if kind == "generation_resource":
+        return (mra.MRASBAMT_GR_BATTERY if storage else mra.MRASBAMT_GR)(**standby, MRAGRCRF=1).value
+    return (mra.MRASBAMT_OG_BATTERY if storage else mra.MRASBAMT_METERED)(**standby, MRAEPRF=1).value
 
 
 def _variable_amount(kind: str, price: Terms, mw: Exact, energy_price: Exact) -> Fraction:

@@ -5,12 +5,22 @@ from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
 from math import lcm
+from typing import NamedTuple
 
 import numpy as np
 
+from protocols import contracted_hours
 from protocols.calendar import Hour, hours
 
-ZERO = Fraction(0)
+ZERO, WHOLE = Fraction(0), Fraction(1)
+
+
+class Share(NamedTuple):
+    """The part of an offer's capacity that counts in those hours ending and weekdays."""
+
+    part: Fraction
+    hours_ending: frozenset[int]
+    days: frozenset[int]
 
 
 @dataclass(frozen=True)
@@ -23,6 +33,30 @@ class Block:
     hours_ending: frozenset[int]
     days: frozenset[int]
     mw: Fraction
+
+    def holds(self, hour: Hour) -> bool:
+        in_week = hour.hour_ending in self.hours_ending and hour.date.weekday() in self.days
+        return in_week and self.first_day <= hour.date <= self.last_day
+
+
+def battery_shares(full_hours: Fraction, offered: list[Hour], needs: Sequence[Block]) -> list[Share]:
+    """The part of its capacity that a battery can hold through the hours of need in each block of a month's hours.
+
+    `full_hours` is how long it lasts at its whole capacity. It starts each block full, as its standby assumes.
+    """
+    least: dict[tuple[int, int], Fraction] = {}
+    for block in contracted_hours.blocks(offered):
+        needed = sum(any(need.holds(hour) for need in needs) for hour in block)
+        for hour in block:
+            place = hour.date.weekday(), hour.hour_ending
+            least[place] = min(least.get(place, WHOLE), full_hours / needed if needed else WHOLE)
+    endings: dict[tuple[Fraction, int], set[int]] = {}
+    for (day, ending), share in least.items():
+        endings.setdefault((share, day), set()).add(ending)
+    days: dict[tuple[Fraction, frozenset[int]], set[int]] = {}
+    for (share, day), its in endings.items():
+        days.setdefault((share, frozenset(its)), set()).add(day)
+    return [Share(share, its, frozenset(alike)) for (share, its), alike in days.items()]
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ import pytest
 
 from protocols.award import least_cost
 from protocols.calendar import hours
-from protocols.contracted_hours import contracted_hours
+from protocols.contracted_hours import contracted_hours, parse_days, parse_hours_ending
 from protocols.expected_cost import Assumptions, offer_cost, rmr_cost
-from protocols.relief import Block, Candidate
+from protocols.relief import Block, Candidate, battery_shares
 
 FIRST, LAST = date(2027, 10, 30), date(2027, 11, 7)
 ALL_HOURS, ALL_DAYS = frozenset(range(1, 25)), frozenset(range(7))
@@ -135,4 +135,15 @@ def test_the_rmr_unit_earns_its_incentive_and_gives_back_its_sales():
         "RMRSBAMT": 1_600_000,
         "RMREAMT": 2 * 4 * 300 + 6 * 100 * 44,
         "RMRAAMT": -6 * 100 * 60,
+    }
+
+
+def test_a_battery_shares_its_storage_among_the_hours_of_need_in_each_block():
+    august = date(2024, 8, 1)
+    need = Block("North", august, date(2024, 8, 31), parse_hours_ending("8,15-18"), parse_days("Mon-Fri"), Fraction(1))
+    offered = contracted_hours("7-9,14-20", "Mon-Sat", august)
+    assert set(battery_shares(Fraction(3), offered, [need])) == {
+        (1, parse_hours_ending("7-9"), parse_days("Mon-Fri")),
+        (Fraction(3, 4), parse_hours_ending("14-20"), parse_days("Mon-Fri")),
+        (1, parse_hours_ending("7-9,14-20"), parse_days("Sat")),
     }
