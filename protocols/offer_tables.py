@@ -3,7 +3,7 @@
 from protocols.tables import Column, Table
 
 KINDS = ("generation_resource", "other_generation", "demand_response")
-METERS = ("advanced", "eps", "idr", "none")
+METERS = {"advanced": "Advanced", "eps": "EPS", "idr": "Other IDR", "none": "None"}
 
 OFFER_MONTHS = Table(
     "offer_months",
@@ -25,7 +25,9 @@ OFFER_SITES = Table(
     (
         Column("site", "identifier", about="The ESI ID, or in a NOIE area the unique meter ID"),
         Column("capacity_mw", "number", about="The site's part of the offer"),
-        Column("metering", "choice", False, METERS, "Advanced Meter, EPS meter, another 15-minute recorder, or none"),
+        Column(
+            "metering", "choice", False, tuple(METERS), "Advanced Meter, EPS meter, another 15-minute recorder, or none"
+        ),
         Column("kind", "choice", False, KINDS, "Blank: that of the offer"),
         Column("noie", "identifier", False, about="The code of the NOIE in whose territory it lies, if any"),
         Column("resource_id", "identifier", False, about="If the site has one"),

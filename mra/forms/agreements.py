@@ -8,12 +8,13 @@ from core.forms.fields import DateField, DecimalField, RowsField
 from core.forms.tables import TableField, rows_of
 from market.models.resources import Resource
 from mra.models.agreements import Mra, MraMonth
+from mra.models.terms import MRA_TERMS
 from protocols.contracted_hours import parse_days, parse_hours_ending
 from protocols.refusals import Refused
 from protocols.site_lists import SITE_LIST
 
 MOST_SITES_TYPED = 100
-_TERMS = ["start_date", "stop_date", "settlement_point", *Mra.PRICES, "colocated_with", "weather_sensitive"]
+_TERMS = ["start_date", "stop_date", *MRA_TERMS, "colocated_with"]
 
 
 class EnterMraForm(AgreementForm):
@@ -85,3 +86,12 @@ class AddMraForm(MraTermsForm):
         self.initial.update(start_date=agreement.start_date, stop_date=agreement.stop_date)
         self.narrow("resource", Resource.objects.filter(qse=agreement.qse))
         self.narrow("colocated_with", agreement.mras.all())
+
+
+class ReadyForm(RecordForm):
+    class Meta(RecordForm.Meta):
+        model = Mra
+        fields = ["ready_on"]
+
+    def prepare(self) -> None:
+        self.fields["ready_on"].required = True

@@ -6,7 +6,6 @@ from django import forms
 from core.forms.base import Form, RecordForm
 from core.forms.fields import DateField, DecimalField, MoneyField, RowsField
 from core.forms.tables import TableField
-from mra.models.agreements import Mra
 from mra.models.evaluations import RMR_UNIT, OfferEvaluation
 from mra.models.offers import Offer
 from mra.services.evaluations import budgeted_costs
@@ -45,13 +44,16 @@ class EvaluateForm(RecordForm):
     An approved budget prevails over the estimate in the NSO.
     """
 
-    shift_factors = RowsField(ShiftFactorForm, label="Negative where it helps", fixed=True, required=False)
-    site_factors = TableField(SITE_SHIFT_FACTORS, label="Those of single sites or substations", required=False)
+    shift_factors = RowsField(
+        ShiftFactorForm, label="Each candidate on each constraint, negative where it helps", fixed=True, required=False
+    )
+    site_factors = TableField(SITE_SHIFT_FACTORS, label="Factors of single sites or substations", required=False)
+    keep_site_factors = forms.BooleanField(label="Without a new file, use that of the last evaluation", required=False)
     transmission = RowsField(TransmissionForm, label="A row for each constraint that an option affects", required=False)
 
     sections = {
         "Assumptions": OfferEvaluation.ASSUMPTIONS,
-        "Shift factors": ["shift_factors", "site_factors"],
+        "Shift factors": ["shift_factors", "site_factors", "keep_site_factors"],
         "The RMR unit": OfferEvaluation.RMR,
         "Transmission options": ["transmission"],
     }
@@ -65,11 +67,14 @@ class EvaluateForm(RecordForm):
         budgeted = budgeted_costs(rfp)
         for name, amount in budgeted.items():
             self.fields[name].help_text += f" The approved budget gives {dollars(amount)}."
-        if last := rfp.evaluations.first():
+        last = rfp.evaluations.first()
+        if last and last.site_factors_id:
+            self.initial["keep_site_factors"] = True
+        elif not self.is_bound:
+            del self.fields["keep_site_factors"]
+        if last:
             self.initial.update({name: getattr(last, name) for name in (*_FIGURES, "transmission")})
             known = {(row["candidate"], row["constraint"]): row["shift_factor"] for row in last.shift_factors}
-            if last.site_factors_id:
-                self.fields["site_factors"].help_text += " The last evaluation used such a file: give it again."
         elif unit := rfp.nso_unit:
             known = {(RMR_UNIT, facility): factor for facility, factor in shift_factors(unit).items()}
             self.initial["rmr_fuel_adder"] = unit.fuel_adder
@@ -96,12 +101,8 @@ class _ChoiceForm(RecordForm):
 
     def prepare(self) -> None:
         field: Any = self.fields["chosen"]
-        result = self.record.result
-        field.choices = [
-            (key, f"{each['name']}, {dollars(Fraction(each['cents'], 100))}")
-            for key in result.get("order", [])
-            for each in [result["candidates"][key]]
-        ]
+        found = self.record.candidates
+        field.choices = [(key, f"{each['name']}, {dollars(Fraction(each['cents'], 100))}") for key, each in found]
         self.initial["chosen"] = self.record.choice.get("keys", [])
 
 
@@ -118,14 +119,5 @@ class DecideForm(_ChoiceForm):
 
     class Meta(RecordForm.Meta):
         model = OfferEvaluation
-        fields = ["decided_on", "resolution", "board_reasons"]
+        fields = ["decided_on", "board_resolution", "board_reasons"]
         help_texts = {"board_reasons": "Needed if it chose otherwise than staff did."}
-
-
-class ReadyForm(RecordForm):
-    class Meta(RecordForm.Meta):
-        model = Mra
-        fields = ["ready_on"]
-
-    def prepare(self) -> None:
-        self.fields["ready_on"].required = True

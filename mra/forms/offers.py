@@ -10,6 +10,7 @@ from core.files import receive, scan
 from core.forms.base import Form, RecordForm
 from core.forms.fields import DecimalField, MonthField, RowsField
 from core.forms.tables import TableField, rows_of
+from formats.options import Options
 from mra.forms.agreements import MOST_SITES_TYPED, HoursForm
 from mra.forms.rfps import chosen, open_rfps
 from mra.models.offers import Offer, OfferMonth
@@ -17,13 +18,12 @@ from mra.models.rfps import Rfp
 from mra.models.terms import MRA_TERMS
 from mra.offer_sheets import needed_months, read_offer_sheet
 from protocols.calendar import add_months, months
-from protocols.offer_tables import OFFER_CAPITAL, OFFER_SITES
+from protocols.offer_tables import METERS, OFFER_CAPITAL, OFFER_SITES
 from protocols.refusals import Refused
 from protocols.tables import ROW
 
 MOST_MONTHS = 122
 LONGEST_ID = 64
-METERS = {"advanced": "Advanced", "eps": "EPS", "idr": "Other IDR", "none": "None"}
 
 
 class OfferMonthForm(HoursForm):
@@ -82,8 +82,8 @@ class ExtraAnswerForm(Form):
 class OfferForm(RecordForm):
     """A draft may be incomplete: submitting it runs the checks. An offer sheet takes the place of all that is typed."""
 
-    sheet = forms.FileField(
-        label="Offer sheet", required=False, help_text="If you give one, skip the rest of this form."
+    offer_sheet = forms.FileField(
+        required=False, help_text="The Excel file from the RFP's page, filled in. With it, skip the rest of this form."
     )
     months = RowsField(OfferMonthForm, label="One row for each run of like months", required=False)
     sites = RowsField(OfferSiteForm, label="Type the sites", required=False)
@@ -96,12 +96,16 @@ class OfferForm(RecordForm):
 
     use_required_attribute = False
     sections = {
-        "Start": ["rfp", "sheet"],
+        "Start": ["rfp", "offer_sheet"],
         "The MRA": ["code", "kind", "metering", "testing_on", "description", "temporal_constraints"],
         "Months, capacity and Standby Price": ["months"],
-        "Other terms": MRA_TERMS,
+        "Events and energy": [name for name in Offer.PRICES if name != "storage_mwh"],
         "Sites": ["sites", "site_file"],
-        "Special cases": ["colocated_with", "conditional", "addition", "combined_cycle", "configuration"],
+        "Only for Demand Response": ["weather_sensitive", "colocated_with", "conditional"],
+        "Only for generators and batteries": [
+            *("settlement_point", "delivery_point", "revenue_meter", "storage_mwh"),
+            *("addition", "combined_cycle", "configuration"),
+        ],
         "Capital": ["capital_items"],
         "Statements": ["answers", *Offer.ATTESTATIONS, "attachment"],
     }
@@ -117,10 +121,8 @@ class OfferForm(RecordForm):
             self.fields[name].required = False
         self.fields["weather_sensitive"].widget.choices = [("unknown", "Not stated"), ("true", "Yes"), ("false", "No")]
         self.narrow("colocated_with", self._own().filter(kind="other_generation").exclude(status="withdrawn"))
-        self.initial["answers"] = [
-            {"question": question, "answer": offer.answers.get(question) if offer else None}
-            for question in (rfp.asked if rfp else [])
-        ]
+        self.fields["colocated_with"].error_messages["invalid_choice"] = "Name your Other Generation offer to this RFP."
+        self.initial["answers"] = (offer or Offer(rfp=rfp)).answered() if rfp else []
         if rfp and not rfp.asked and not (self.is_bound and "answers" in self.data):
             del self.fields["answers"]
         if offer:
@@ -146,7 +148,7 @@ class OfferForm(RecordForm):
 
     def clean(self) -> dict[str, Any]:
         values = self.cleaned_data
-        if (sheet := values.pop("sheet", None)) and (rfp := self._rfp()):
+        if (sheet := values.pop("offer_sheet", None)) and (rfp := self._rfp()):
             kept = {name: values[name] for name in ("rfp", "attachment", "reason") if name in values}
             for name in set(self.errors) - {"rfp", "attachment", "reason"}:
                 del self.errors[name]
@@ -171,25 +173,28 @@ class OfferForm(RecordForm):
                 self.add_error(field, f"Sites, row {row}, column {name}: an ID has up to {LONGEST_ID} characters.")
         return sites
 
-    def _from_sheet(self, rfp: Rfp, sheet: Any) -> dict[str, Any]:
+    def _from_sheet(self, rfp: Rfp, upload: Any) -> dict[str, Any]:
         """Its values pass through this same form, so they meet the same conditions as typed ones."""
+        stated = self.fields["site_file"].stated  # type: ignore[attr-defined]
         try:
-            stated, sites, self.file_notes = read_offer_sheet(rfp, receive(sheet.name, sheet))
+            options = Options(**{name: stated.get(name, "") for name in ("date_order", "decimal_mark", "percentages")})
+            sheet = read_offer_sheet(rfp, receive(upload.name, upload), options)
         except Refused as refusal:
-            self.add_error("sheet", forms.ValidationError(list(map(str, refusal.problems))))
+            self.add_error("offer_sheet", forms.ValidationError(list(map(str, refusal.problems))))
             return {}
-        if code := stated["colocated_with"]:
+        values, self.file_notes = sheet.values | ({} if self.record else {"rfp": rfp.pk}), sheet.notes
+        if code := values["colocated_with"]:
             named = self._own().filter(code__iexact=code).exclude(status="withdrawn").order_by("-status").first()
-            stated["colocated_with"] = named.pk if named else code
-        typed = type(self)(stated | ({} if self.record else {"rfp": rfp.pk}), user=self.user, parent=self.record)
+            values["colocated_with"] = named.pk if named else code
+        typed = type(self)(values, user=self.user, parent=self.record)
         for name, messages in typed.errors.items():
             for message in messages:
-                self.add_error("sheet", f"{name}: {message}")
-        return typed.cleaned_data | {"sites": self._fitting(sites, "sheet")}
+                self.add_error("offer_sheet", sheet.placed(name, str(message)))
+        return typed.cleaned_data | {"sites": self._fitting(sheet.sites, "offer_sheet")}
 
     def _post_clean(self) -> None:
         """A sheet's values have been validated by the form that took them."""
-        if "sheet" not in self.files:
+        if "offer_sheet" not in self.files:
             super()._post_clean()  # type: ignore[misc]
 
 

@@ -8,10 +8,8 @@ from core.forms.fields import RowsField
 from mra.forms.agreements import HoursForm
 from mra.models.authorizations import NoieAuthorization
 from mra.models.rfps import Need, Rfp, RfpQuestion
-from mra.services.rfps import from_need
+from mra.services.rfps import DEADLINES, from_need
 from rmr.models.nsos import NEEDED, NsoUnit
-
-_DEADLINES = ["questions_due_at", "review_due_at", "offers_due_at"]
 
 
 def open_rfps() -> Any:
@@ -35,7 +33,7 @@ class AmendRfpForm(RecordForm):
 
     sections = {
         "Need": ["title", "nso_unit", "resource", "description", "start_date", "stop_date", "needs"],
-        "Deadlines": _DEADLINES,
+        "Deadlines": [*DEADLINES],
         "Offers": ["extra_questions", "studied"],
     }
 
@@ -52,7 +50,7 @@ class RfpForm(AmendRfpForm):
     """With a determination of need, whatever is left blank is taken from it."""
 
     class Meta(AmendRfpForm.Meta):
-        fields = ["nso_unit", "resource", *AmendRfpForm.Meta.fields, *_DEADLINES]
+        fields = ["nso_unit", "resource", *AmendRfpForm.Meta.fields, *DEADLINES]
 
     def prepare(self) -> None:
         super().prepare()
@@ -74,7 +72,8 @@ class RfpForm(AmendRfpForm):
 class ExtendForm(RecordForm):
     class Meta(RecordForm.Meta):
         model = Rfp
-        fields = _DEADLINES[::-1]
+        fields = [*DEADLINES]
+        help_texts = dict.fromkeys(DEADLINES, "It can only move later.")
 
 
 class AttachForm(Form):

@@ -48,7 +48,10 @@ class MraAgreement(Agreement):
 
     def term_problems(self) -> list[Problem]:
         mras = list(self.mras.all())
-        return [problem for mra in mras for problem in mra.term_problems()] if mras else [Problem("Add its first MRA.")]
+        problems = [problem for mra in mras for problem in mra.term_problems()]
+        if not self.qse.qualified:
+            problems.append(Problem(f"{self.qse} is not a qualified QSE.", section="3.14.4.1(2)(a)"))
+        return problems if mras else [*problems, Problem("Add its first MRA.")]
 
 
 class Mra(MraTerms):
@@ -70,10 +73,14 @@ class Mra(MraTerms):
     readers = insiders | where(agreement__status__in=BINDING)
     workflow = Workflow(
         {},
-        Transition("ready", ANY, SAME, STAFF, "Record readiness for testing", "Available for qualification testing"),
-        Transition("terms", ANY, SAME, STAFF | SYSTEM, "Correct the terms", "Terms corrected", needs_reason=True),
         Transition(
-            "sites", ANY, SAME, STAFF | SYSTEM, "Replace the site list", "Site list replaced", needs_reason=True
+            "record-readiness", ANY, SAME, STAFF, "Record readiness for testing", "Available for qualification testing"
+        ),
+        Transition(
+            "correct-terms", ANY, SAME, STAFF | SYSTEM, "Correct the terms", "Terms corrected", needs_reason=True
+        ),
+        Transition(
+            "replace-sites", ANY, SAME, STAFF | SYSTEM, "Replace the site list", "Site list replaced", needs_reason=True
         ),
     )
 

@@ -17,7 +17,14 @@ class NoieAuthorization(Record):
         Transition("revoke", ["on_file"], "revoked", STAFF | party("noie"), "Revoke", "Revoked", needs_reason=True),
     )
 
-    qse = models.ForeignKey(Participant, models.PROTECT, verbose_name="QSE", related_name="+", editable=False)
+    qse = models.ForeignKey(
+        Participant,
+        models.PROTECT,
+        verbose_name="QSE",
+        related_name="+",
+        editable=False,
+        limit_choices_to={"kind": "qse"},
+    )
     noie = models.ForeignKey(
         Participant, models.PROTECT, verbose_name="NOIE", related_name="+", limit_choices_to={"noie": True}
     )
@@ -33,4 +40,4 @@ class NoieAuthorization(Record):
         ordering = ["-id"]
 
     def __str__(self) -> str:
-        return f"{self.noie.code} for {self.qse.code}"
+        return f"{self.noie.name} for {self.qse.name}"

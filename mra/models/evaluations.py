@@ -1,4 +1,5 @@
 from decimal import Decimal
+from typing import Any
 
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
@@ -77,7 +78,7 @@ class OfferEvaluation(Record):
     rationale = models.TextField("staff's reasons", blank=True)
     decided = models.JSONField(default=dict, encoder=DjangoJSONEncoder, editable=False)
     decided_on = models.DateField("date of the Board's meeting", null=True, blank=True)
-    resolution = models.CharField("Board resolution", max_length=300, blank=True)
+    board_resolution = models.CharField("Board resolution", max_length=300, blank=True)
     board_reasons = models.TextField("Board's reasons", blank=True)
     status = status_field(workflow)
 
@@ -99,6 +100,11 @@ class OfferEvaluation(Record):
     def choice(self) -> dict:
         """The Board's, or else staff's, or else the cheapest: `keys`, `cents`, `shortfall_mwh` and `tightest`."""
         return self.decided or self.recommended or self.result.get("best", {})
+
+    @property
+    def candidates(self) -> list[tuple[str, dict[str, Any]]]:
+        """Each with its key. The order is kept apart, since a database may sort the keys of a JSON object."""
+        return [(key, self.result["candidates"][key]) for key in self.result.get("order", [])]
 
     def names(self, keys: list[str]) -> list[str]:
         return [self.result["candidates"][key]["name"] for key in keys]

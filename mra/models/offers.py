@@ -1,4 +1,5 @@
 from datetime import date
+from typing import TypedDict
 
 import polars as pl
 from django.core.serializers.json import DjangoJSONEncoder
@@ -26,6 +27,11 @@ OFFERER = party("qse")
 LIVE = ("submitted", "unconfirmed")
 
 
+class Answer(TypedDict):
+    question: str
+    answer: str | None
+
+
 def unsealed() -> Q:
     """The seal. An offer opens only if it stood submitted when the deadline of an uncancelled RFP passed."""
     stood = Q(status__in=("submitted", "set_aside", "awarded", "declined"))
@@ -43,13 +49,15 @@ class Offer(MraTerms):
     workflow = Workflow(
         {
             "draft": State("Draft", "waiting", "Submit it before the deadline. ERCOT never sees a draft."),
-            "submitted": State("Submitted", "active", "Until the deadline it is sealed, and its QSE may revise it."),
+            "submitted": State(
+                "Submitted", "active", "It is sealed and can be revised until the deadline. Then ERCOT weighs it."
+            ),
             "awarded": State("Awarded", "good", "It is paid as offered, under the QSE's agreement."),
             "unconfirmed": State(
                 "To confirm", "bad", "The RFP was amended. Unless confirmed by the deadline, it lapses.", aside=True
             ),
             "withdrawn": State("Withdrawn", next="ERCOT never sees it.", aside=True),
-            "set_aside": State("Set aside", "bad", "ERCOT found it ineligible. The history says why.", aside=True),
+            "set_aside": State("Set aside", "bad", "ERCOT found it ineligible, and does not weigh it.", aside=True),
             "declined": State("Not awarded", aside=True),
         },
         Transition("submit", ["draft"], "submitted", OFFERER, "Submit", "Submitted", waits=True),
@@ -76,7 +84,14 @@ class Offer(MraTerms):
 
     id = models.BigIntegerField(primary_key=True, default=random_id, editable=False)
     rfp = models.ForeignKey(Rfp, models.PROTECT, verbose_name="RFP", related_name="offers")
-    qse = models.ForeignKey(Participant, models.PROTECT, verbose_name="QSE", related_name="+", editable=False)
+    qse = models.ForeignKey(
+        Participant,
+        models.PROTECT,
+        verbose_name="QSE",
+        related_name="+",
+        editable=False,
+        limit_choices_to={"kind": "qse"},
+    )
     code = models.CharField(
         "Resource code",
         max_length=40,
@@ -84,16 +99,21 @@ class Offer(MraTerms):
         help_text="The code of the registered Resource, or one for the new MRA, such as ELM_STORES.",
     )
     kind = models.CharField(max_length=24, choices=Resource.Kind.choices)
-    description = models.TextField(blank=True, help_text="What it is and where. It goes into the public agreement.")
     addition = models.BooleanField("capacity added to an existing Resource", default=False)
     combined_cycle = models.BooleanField("Combined Cycle Train", default=False)
     configuration = models.CharField(max_length=100, blank=True, help_text="The train's one configuration.")
     metering = models.CharField(
         max_length=16, choices=Site.Metering.choices, blank=True, help_text="For every site that states none."
     )
-    testing_on = models.DateField("available for testing from", null=True, blank=True)
+    testing_on = models.DateField(
+        "available for testing from",
+        null=True,
+        blank=True,
+        help_text="Needed to submit: 10 days before service, or 45 with other recorders.",
+    )
     temporal_constraints = models.TextField(
-        blank=True, help_text="Limits on notice, run time, starts and rest. If there are none, say so."
+        blank=True,
+        help_text="Needed to submit: limits on notice, run time, starts and rest. If there are none, say so.",
     )
     weather_sensitive = models.BooleanField(  # type: ignore[assignment]
         "Weather-Sensitive", null=True, blank=True, help_text="Demand Response must say yes or no."
@@ -135,7 +155,7 @@ class Offer(MraTerms):
 
     ATTESTATIONS = ("outside_study", "exclusive", "takes_instructions")
     STATED = (
-        *("code", "kind", "description", "addition", "combined_cycle", "configuration", "metering", "testing_on"),
+        *("code", "kind", "addition", "combined_cycle", "configuration", "metering", "testing_on"),
         *("temporal_constraints", *MRA_TERMS, "colocated_with", "conditional", *ATTESTATIONS),
     )
     """What a QSE states once for the whole offer."""
@@ -150,6 +170,10 @@ class Offer(MraTerms):
         """The `offer_sites` table, with the offer's metering for each site that states none."""
         listed = scan(self.site_file_id).collect() if self.site_file_id else frames.empty(OFFER_SITES)
         return listed.with_columns(pl.col("metering").fill_null(self.metering)) if self.metering else listed
+
+    def answered(self) -> list[Answer]:
+        """The RFP's questions as they now stand."""
+        return [{"question": question, "answer": self.answers.get(question)} for question in self.rfp.asked]
 
     def term(self) -> tuple[date, date]:
         """The first and last day offered. Those of the RFP while there are no months."""

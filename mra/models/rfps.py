@@ -73,7 +73,7 @@ class Rfp(Record):
         blank=True,
         help_text="Resource codes and ESI IDs whose capacity cannot be offered, one on each line. Not published.",
     )
-    amendment = models.PositiveIntegerField("amendments", default=0, editable=False)
+    amendment_number = models.PositiveIntegerField("amendments", default=0, editable=False)
     changes = models.JSONField(default=list, editable=False)
     issued_at = models.DateTimeField("issued", null=True, editable=False)
     cancelled_at = models.DateTimeField("cancelled", null=True, editable=False)
@@ -101,6 +101,10 @@ class Rfp(Record):
 
     def takes_offers(self, at: datetime) -> bool:
         return self.status == "open" and at < self.offers_due_at
+
+    @property
+    def questions_close_at(self) -> datetime:
+        return self.questions_due_at or self.offers_due_at
 
     @property
     def asked(self) -> list[str]:
@@ -169,14 +173,14 @@ class RfpQuestion(Record):
     )
 
     rfp = models.ForeignKey(Rfp, models.PROTECT, verbose_name="RFP", related_name="questions")
-    asker = models.ForeignKey(Participant, models.PROTECT, related_name="+", editable=False)
+    qse = models.ForeignKey(Participant, models.PROTECT, verbose_name="asked by", related_name="+", editable=False)
     text = models.TextField("question as asked", max_length=4000)
     wording = models.TextField("question", help_text="As it will be published. Take out whatever names the asker.")
     answer = models.TextField()
     answered_at = models.DateTimeField("answered", null=True, editable=False)
     status = status_field(workflow)
 
-    insiders = ERCOT | party("asker")
+    insiders = ERCOT | party("qse")
     readers = insiders | where(status="answered")
 
     class Meta:

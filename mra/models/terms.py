@@ -7,6 +7,7 @@ from django.db import models
 
 from core.models.base import Record
 from core.models.fields import NOT_NEGATIVE, PERCENT, POSITIVE, MoneyField, MonthField, NumberField
+from protocols.calendar import Hour
 
 
 def _price(label: str, **options: Any) -> NumberField:
@@ -14,8 +15,20 @@ def _price(label: str, **options: Any) -> NumberField:
 
 
 class MraTerms(Record):
-    settlement_point = models.CharField("Settlement Point", max_length=64, blank=True)
-    ramp_minutes = _price("ramp or startup time (minutes)")
+    description = models.TextField(blank=True, help_text="What it is and where. It goes into the public agreement.")
+    settlement_point = models.CharField(
+        "Settlement Point", max_length=64, blank=True, help_text="Where a generator's energy is priced."
+    )
+    delivery_point = models.CharField(
+        "Delivery Point", max_length=200, blank=True, help_text="A generator's, if it is not its Settlement Point."
+    )
+    revenue_meter = models.CharField(
+        "revenue meter location",
+        max_length=200,
+        blank=True,
+        help_text="A generator's Resource ID, if its code or its sites do not give it.",
+    )
+    ramp_minutes = _price("ramp or startup (minutes)")
     event_price = _price("Event Deployment Price ($)")
     startup_fuel_mmbtu = _price("proxy startup fuel (MMBtu)")
     variable_price = _price("Variable Price ($/MWh)")
@@ -57,6 +70,14 @@ class MonthTerms(Record):
 
     def __str__(self) -> str:
         return f"{self.month:%B %Y}"
+
+    def hours(self) -> list[Hour]:
+        raise NotImplementedError
+
+    @property
+    def full_standby(self) -> Decimal:
+        """What the month pays at full availability and performance."""
+        return len(self.hours()) * self.capacity_mw * self.standby_price
 
 
 MRA_TERMS = tuple(field.name for field in MraTerms._meta.fields if field.editable)

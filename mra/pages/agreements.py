@@ -1,22 +1,23 @@
+import polars as pl
+from django.utils import timezone
+
 from agreements.pages.agreements import agreement_collection
 from core.access import PUBLIC, Viewer
 from core.actions import Action
 from core.attributes import Attribute
-from core.blocks import Blocks, Facts, Table, Text
+from core.blocks import Blocks, Note, Table
 from core.collections import Ask, Collection, Download
-from core.forms.tables import rows_of
-from core.values import Code
+from core.values import as_text
 from formats.exports import to_xlsx
-from mra.forms.agreements import AddMraForm, EnterMraForm, MraTermsForm, SiteRowForm, SitesForm
+from mra.forms.agreements import AddMraForm, EnterMraForm, MraTermsForm, ReadyForm, SitesForm
 from mra.models.agreements import Mra, MraAgreement, MraMonth
-from mra.papers.agreements import months_table
+from mra.papers.agreements import months_table, prices_facts, sites_blocks
 from mra.services import agreements
+from protocols.calendar import day_of
 from protocols.site_lists import SITE_LIST
 
 SITES_SHOWN = 25
-MONTHS = Attribute(
-    "months", get=lambda each: [{n: Attribute(n).value(month) for n in MraMonth.TERMS} for month in each.months.all()]
-)
+MONTHS = Attribute("months", parts=MraMonth.TERMS)
 
 MRA_AGREEMENTS = agreement_collection(
     MraAgreement,
@@ -39,10 +40,11 @@ MRA_AGREEMENTS.actions.append(Action(agreements.add_mra, AddMraForm, when=lambda
 @MRA_AGREEMENTS.panel("MRAs", who=PUBLIC, order=1)
 def mras(agreement: MraAgreement, user: Viewer) -> Blocks:
     found = Mra.objects.visible_to(user).filter(agreement=agreement).select_related("resource")
-    yield Table.of(found, "resource__kind", "start_date", "stop_date", "event_price", "variable_price", link=True)
+    most = Attribute("capacity", "Most capacity (MW)", lambda mra: max(each.capacity_mw for each in mra.months.all()))
+    yield Table.of(found.prefetch_related("months"), "resource__kind", "start_date", "stop_date", most, link=True)
 
 
-KIND, ITS_QSE = Attribute("resource__kind", "Kind", called="kind"), Attribute("agreement__qse", called="qse")
+KIND, ITS_QSE = Attribute("resource__kind", "Kind"), Attribute("agreement__qse")
 
 MRAS = Collection(
     Mra,
@@ -52,7 +54,10 @@ MRAS = Collection(
     empty="No MRAs yet. They belong to an MRA agreement.",
     key=["resource"],
     columns=[KIND, "agreement", ITS_QSE, "start_date", "stop_date"],
-    fields=["settlement_point", "weather_sensitive", "colocated_with", "site_count", "offer", "ready_on"],
+    fields=[
+        *("settlement_point", "delivery_point", "revenue_meter", "weather_sensitive", "colocated_with", "site_count"),
+        *("offer", "ready_on", "description"),
+    ],
     open_data=[*Mra.PRICES, MONTHS],
     related=["offer__qse", "colocated_with__resource"],
     prefetch=["months"],
@@ -72,26 +77,35 @@ MRAS = Collection(
             SitesForm,
             "Give a site that leaves a last day, so that its past days still count.",
         ),
+        Action(agreements.record_readiness, ReadyForm, when=lambda mra: mra.offer_id and not mra.ready_on),
     ],
 )
 
 
 @MRAS.panel("Terms", who=PUBLIC, order=1)
 def terms(mra: Mra, user: Viewer) -> Blocks:
-    yield Facts.of(mra, *Mra.PRICES)
+    yield prices_facts(mra)
     yield months_table(mra.months.all())
+
+
+@MRAS.panel("Sites and capacity differ", order=-10)
+def uneven(mra: Mra, user: Viewer) -> Blocks:
+    """As after an amendment of the capacity."""
+    listed, differences = mra.sites(), []
+    for month in mra.months.all() if mra.site_count else []:
+        if (hours := month.hours()) and (day := hours[-1].date) >= day_of(timezone.now()):
+            counting = (pl.col("from_date").fill_null(day) <= day) & (pl.col("to_date").fill_null(day) >= day)
+            if (total := listed.filter(counting)["capacity_mw"].sum()) != month.capacity_mw:
+                differences.append(f"{month}: {as_text(total)} MW of sites, {as_text(month.capacity_mw)} MW contracted")
+    if differences:
+        text = "Standby follows the contracted capacity, but performance follows the sites. Staff can replace the list."
+        yield Note(text, "waiting", differences)
 
 
 @MRAS.panel("Sites", order=2)
 def sites(mra: Mra, user: Viewer) -> Blocks:
     if mra.site_count:
-        titles = [
-            str(field.label or name.replace("_", " ").capitalize()) for name, field in SiteRowForm.base_fields.items()
-        ]
-        first = rows_of(mra.sites().head(SITES_SHOWN))
-        yield Table(titles, [[Code(row["site"]), *(row[name] for name in SITE_LIST.names[1:])] for row in first])
-    if mra.site_count > SITES_SHOWN:
-        yield Text(f"These are the first {SITES_SHOWN} of {mra.site_count:,}. The site list has them all.")
+        yield from sites_blocks(mra.sites(), SITES_SHOWN, "The site list has them all.")
 
 
 @MRAS.view("sites.xlsx", "Site list (Excel)", when=lambda mra: mra.site_count)

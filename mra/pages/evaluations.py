@@ -1,14 +1,45 @@
+from datetime import date
 from decimal import Decimal
+from typing import TypedDict
 
 from core.access import Viewer
 from core.actions import Action
 from core.attributes import Attribute
-from core.blocks import Blocks, Facts, Table
+from core.blocks import Blocks
 from core.collections import Collection
+from core.values import Money
 from mra.forms.evaluations import DecideForm, RecommendForm
 from mra.models.evaluations import OfferEvaluation
 from mra.papers import evaluations as shown
 from mra.services import awards
+
+
+class ShiftFactor(TypedDict):
+    candidate: str
+    constraint: str
+    shift_factor: Decimal
+
+
+class TransmissionOption(TypedDict):
+    name: str
+    cost: Money
+    constraint: str
+    relief_mw: Decimal
+    ready_on: date | None
+
+
+class Candidate(TypedDict):
+    """`key` is what `chosen` and a shift factor's `candidate` hold."""
+
+    key: str
+    name: str
+    expected_cost: Money
+
+
+def _candidates(evaluation: OfferEvaluation) -> list[Candidate]:
+    found = evaluation.candidates
+    return [{"key": key, "name": each["name"], "expected_cost": shown.money(each["cents"])} for key, each in found]
+
 
 EVALUATIONS = Collection(
     OfferEvaluation,
@@ -17,14 +48,17 @@ EVALUATIONS = Collection(
     empty="No evaluations yet. Staff start one from an RFP whose deadline has passed.",
     columns=[
         "rfp",
-        Attribute("expected_cost", get=lambda each: shown.money(each.choice["cents"]) if each.choice else None),
+        shown.EXPECTED_COST,
     ],
-    fields=["rationale", "decided_on", "resolution", "board_reasons"],
+    fields=["rationale", "decided_on", "board_resolution", "board_reasons"],
     data=[
         *OfferEvaluation.ASSUMPTIONS,
         *OfferEvaluation.RMR,
-        *("shift_factors", "transmission", "result"),
-        Attribute("chosen", get=lambda each: each.choice.get("keys", [])),
+        Attribute("shift_factors", holds=list[ShiftFactor]),
+        Attribute("transmission", holds=list[TransmissionOption]),
+        Attribute("candidates", get=_candidates),
+        Attribute("chosen", get=lambda each: each.choice.get("keys", []), holds=list[str]),
+        Attribute("shortfall_mwh", get=lambda each: each.choice.get("shortfall_mwh"), holds=Decimal | None),
     ],
     search=["rfp__number", "rfp__title"],
     filters=["rfp"],
@@ -60,14 +94,11 @@ def runners_up(evaluation: OfferEvaluation, user: Viewer) -> Blocks:
         yield shown.runners_up_table(evaluation)
 
 
+@EVALUATIONS.panel("Operating limits", order=-6)
+def limits(evaluation: OfferEvaluation, user: Viewer) -> Blocks:
+    return shown.limits_blocks(evaluation) if evaluation.result else []
+
+
 @EVALUATIONS.panel("Assumptions and expected costs", order=1)
 def assumptions(evaluation: OfferEvaluation, user: Viewer) -> Blocks:
-    yield Facts.of(evaluation, *evaluation.ASSUMPTIONS, *evaluation.RMR)
-    if known := evaluation.result.get("candidates"):
-        yield shown.costs_table(evaluation)
-        rows = [
-            [known[row["candidate"]]["name"], row["constraint"], Decimal(row["shift_factor"])]
-            for row in evaluation.shift_factors
-            if row["candidate"] in known
-        ]
-        yield Table(["Candidate", "Constraint", "Shift factor"], rows, empty="All shift factors came from the file.")
+    return shown.assumptions_blocks(evaluation)

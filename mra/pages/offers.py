@@ -1,25 +1,31 @@
 from decimal import Decimal
-from typing import Any
+from typing import TypedDict
 
 from django.utils import timezone
 
 from core.access import Viewer
 from core.actions import Action
 from core.attributes import Attribute
-from core.blocks import Blocks, Facts, Figures, Note, Table, Text
+from core.blocks import Blocks, Facts, Figures, Note, Table
 from core.collections import Ask, Collection, Download
 from core.documents import render_pdf
-from core.forms.tables import rows_of
-from core.values import Code, Money, Month, as_text
-from mra.forms.evaluations import ReadyForm
-from mra.forms.offers import NewOfferForm, OfferForm, OfferSiteForm
-from mra.models.offers import LIVE, Offer
-from mra.pages.agreements import MONTHS, MRAS, SITES_SHOWN
-from mra.papers.agreements import months_table
-from mra.papers.offers import letter, receipt_blocks, receipt_facts
+from core.values import Money, as_text
+from mra.forms.offers import NewOfferForm, OfferForm
+from mra.models.offers import Answer, Offer
+from mra.offer_sheets import offer_sheet
+from mra.pages.agreements import MONTHS, SITES_SHOWN
+from mra.papers.agreements import months_table, prices_facts, sites_blocks
+from mra.papers.offers import letter, receipt_blocks, receipt_facts, why_set_aside
 from mra.services import offers
-from mra.services.awards import record_readiness
 from mra.services.offer_checks import offer_problems, pairing_faults
+
+
+class OfferedCapitalItem(TypedDict):
+    description: str
+    cost: Money
+    life_years: Decimal
+    salvage_value: Money | None
+    macrs_class: int | None
 
 
 def _in_time(offer: Offer) -> bool:
@@ -40,10 +46,13 @@ def _findings(offer: Offer) -> Blocks:
 def _budget(offer: Offer) -> Blocks:
     if offer.capital_items:
         rows = [
-            [item["description"], Money(Decimal(item["cost"])), Decimal(item["life_years"]), item.get("macrs_class")]
+            [
+                *(item["description"], Money(Decimal(item["cost"])), Decimal(item["life_years"])),
+                *(Money(Decimal(item.get("salvage_value") or 0)), item.get("macrs_class")),
+            ]
             for item in offer.capital_items
         ]
-        yield Table(["Item", "Cost", "Life (years)", "MACRS class"], rows)
+        yield Table(["Item", "Cost", "Life (years)", "Salvage value", "MACRS class"], rows)
         yield Facts.of(offer, "capital_approved")
 
 
@@ -61,19 +70,23 @@ OFFERS = Collection(
     data=[
         *_APART[2:],
         MONTHS,
-        *("site_count", "capital_items", "capital_approved", "answers"),
-        Attribute("sha256", get=lambda offer: offer.receipt_id),
+        *("site_count", "capital_approved"),
+        Attribute("capital_items", holds=list[OfferedCapitalItem]),
+        Attribute("answers", get=Offer.answered, holds=list[Answer]),
+        Attribute("sha256", get=lambda offer: offer.receipt_id, holds=str | None),
     ],
     prefetch=["months"],
     related=["colocated_with__qse"],
     search=["code", "description", "qse__name", "rfp__number"],
     filters=["rfp", "qse", "kind"],
     parent="rfp",
+    order=["-rfp__offers_due_at", "qse__code", "code", "id"],
     papers=[letter],
     create=Action(
         offers.draft_offer,
         NewOfferForm,
-        "This saves a draft and shows what is still missing. You then submit it.",
+        "This saves a draft and shows what is still missing. To submit it, you also need its months and sites, its "
+        "day for testing, its temporal constraints, your answers and the three statements at the end.",
         label="Draft an offer",
     ),
     actions=[
@@ -93,19 +106,21 @@ OFFERS = Collection(
         Action(offers.reinstate_offer, when=_undecided),
     ],
 )
-MRAS.actions.append(Action(record_readiness, ReadyForm, when=lambda mra: mra.offer_id and not mra.ready_on))
 
 
 @OFFERS.panel("At a glance", order=-9)
 def at_a_glance(offer: Offer, user: Viewer) -> Blocks:
     if months := list(offer.months.all()):
-        counts = [len(month.hours()) for month in months]
-        standby = sum(n * month.capacity_mw * month.standby_price for n, month in zip(counts, months, strict=True))
+        standby = sum(month.full_standby for month in months)
         sites = f"{offer.site_count:,} site{'s' * (offer.site_count != 1)}" if offer.site_count else "one Resource"
         yield Figures(
             [
                 ("Capacity", f"{as_text(max(month.capacity_mw for month in months))} MW", f"at most, from {sites}"),
-                ("Hours offered", sum(counts), f"in {len(months)} month{'s' * (len(months) != 1)}"),
+                (
+                    "Hours offered",
+                    sum(len(month.hours()) for month in months),
+                    f"in {len(months)} month{'s' * (len(months) != 1)}",
+                ),
                 ("Full standby", Money(standby), "before capital, events and energy"),
             ]
         )
@@ -115,8 +130,10 @@ def at_a_glance(offer: Offer, user: Viewer) -> Blocks:
         yield Note("It did not stand submitted at the deadline, so it has lapsed. ERCOT never sees it.", "waiting")
     elif offer.status in ("draft", "unconfirmed"):
         yield from _findings(offer)
-    elif offer.status in LIVE and _undecided(offer) and (problems := offer_problems(offer, timezone.now())):
+    elif offer.status == "submitted" and _undecided(offer) and (problems := offer_problems(offer, timezone.now())):
         yield Note("It no longer passes every check.", "bad", list(map(str, problems)))
+    if offer.status == "set_aside":
+        yield Note(f"Set aside: {why_set_aside(offer)}", "bad")
     if offer.conditional and offer.colocated_with:
         yield Note(f"It can be awarded only together with {offer.colocated_with}.", "neutral")
     if faults := pairing_faults(offer):
@@ -130,24 +147,14 @@ def at_a_glance(offer: Offer, user: Viewer) -> Blocks:
 
 @OFFERS.panel("Months and prices", order=1)
 def prices(offer: Offer, user: Viewer) -> Blocks:
-    yield Facts.of(offer, *Offer.PRICES)
+    yield prices_facts(offer)
     yield months_table(offer.months.all())
 
 
 @OFFERS.panel("Sites", order=2)
 def sites(offer: Offer, user: Viewer) -> Blocks:
     if offer.site_count:
-        first, fields = rows_of(offer.sites().head(SITES_SHOWN)), OfferSiteForm.base_fields
-        used = [name for name in fields if any(row[name] is not None for row in first)]
-
-        def cell(name: str, value: Any) -> Any:
-            wrap: Any = {"site": Code, "month": Month}.get(name)
-            return value and (wrap(value) if wrap else dict(getattr(fields[name], "choices", ())).get(value, value))
-
-        titles = [str(fields[name].label or name.capitalize()) for name in used]
-        yield Table(titles, [[cell(name, row[name]) for name in used] for row in first])
-    if offer.site_count > SITES_SHOWN:
-        yield Text(f"These are the first {SITES_SHOWN} of {offer.site_count:,}. The site list has them all.")
+        yield from sites_blocks(offer.sites(), SITES_SHOWN, "The site list has them all.")
 
 
 @OFFERS.panel("Capital budget", order=3)
@@ -159,8 +166,10 @@ def capital(offer: Offer, user: Viewer) -> Blocks:
 def statements(offer: Offer, user: Viewer) -> Blocks:
     special = [name for name in ("addition", "combined_cycle") if getattr(offer, name)]
     yield Facts.of(offer, *Offer.ATTESTATIONS, *special)
-    if asked := offer.rfp.asked:
-        yield Table(["The RFP asks", "Answer"], [[question, offer.answers.get(question)] for question in asked])
+    if answered := offer.answered():
+        yield Table(
+            ["The RFP asks", "Answer"], [[each["question"], each["answer"] or "Not answered"] for each in answered]
+        )
 
 
 @OFFERS.view("receipt.pdf", "Receipt (PDF)", when=lambda offer: offer.receipt_id)
@@ -174,6 +183,11 @@ def receipt(ask: Ask) -> Download:
 @OFFERS.view("offer.json", "The offer as received (JSON)", when=lambda offer: offer.receipt_id)
 def as_received(ask: Ask) -> Download:
     return Download(f"{ask.record.code} offer.json", ask.record.receipt)
+
+
+@OFFERS.view("offer-sheet.xlsx", "This offer as an offer sheet (Excel)")
+def filled_sheet(ask: Ask) -> Download:
+    return Download(f"{ask.record.code} offer sheet.xlsx", offer_sheet(ask.record.rfp, ask.record))
 
 
 @OFFERS.view("sites.csv", "Site list (CSV)", when=lambda offer: offer.site_count)

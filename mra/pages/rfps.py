@@ -6,21 +6,29 @@ from core.actions import Action
 from core.attributes import Attribute
 from core.blocks import Blocks, Buttons, Facts, Figures, Note, Table, Text
 from core.collections import Ask, Collection, Download, href
-from core.values import Link, as_cell, as_text, status_of
+from core.values import Link, Money, as_cell, as_text, status_of
 from formats.exports import to_csv
 from mra.forms.evaluations import EvaluateForm
 from mra.forms.rfps import AmendRfpForm, AnswerForm, AttachForm, AuthorizationForm, ExtendForm, QuestionForm, RfpForm
+from mra.models.agreements import MraAgreement
 from mra.models.authorizations import NoieAuthorization
 from mra.models.offers import Offer
 from mra.models.rfps import Need, Rfp, RfpQuestion
 from mra.offer_sheets import offer_sheet
-from mra.papers.evaluations import money
+from mra.papers.evaluations import EXPECTED_COST
 from mra.papers.rfps import changes_table, draft_of_rfp, issued_rfp, need_blocks
 from mra.services import authorizations, awards, rfps
 from mra.services.evaluations import evaluate_offers
 from protocols.calendar import day_of
 from rmr.models.nsos import NEEDED, NsoUnit
 from rmr.pages.nso_units import NSO_UNITS
+
+_SIZES = [
+    Attribute(
+        "capacity", "Most MW", lambda offer: max((each.capacity_mw for each in offer.months.all()), default=None)
+    ),
+    Attribute("standby", "Full standby", lambda offer: Money(sum(each.full_standby for each in offer.months.all()))),
+]
 
 
 def _sealed(rfp: Rfp) -> bool:
@@ -37,15 +45,10 @@ RFPS = Collection(
     menu="MRA",
     about="Requests for offers of MRA Service in place of an RMR unit.",
     empty="No RFPs yet. Staff draft one from a determination of need, or on its own.",
-    key=["number", "title", "resource", "issued_at", "questions_due_at", "review_due_at", "amendment", "description"],
+    key=["number", "title", "resource", "issued_at", "questions_due_at", "review_due_at"],
     columns=["offers_due_at", "start_date", "stop_date"],
     fields=["nso_unit", "studied"],
-    open_data=[
-        "extra_questions",
-        Attribute(
-            "needs", get=lambda rfp: [{n: Attribute(n).value(each) for n in Need.TERMS} for each in rfp.needs.all()]
-        ),
-    ],
+    open_data=["description", "amendment_number", "extra_questions", Attribute("needs", parts=Need.TERMS)],
     prefetch=["needs"],
     search=["number", "title", "description"],
     filters=["offers_due_at"],
@@ -61,7 +64,12 @@ RFPS = Collection(
         Action(rfps.issue_rfp, about="It becomes public, every QSE gets an e-mail, and a Market Notice is drafted."),
         Action(rfps.edit_rfp, RfpForm),
         Action(rfps.attach_to_rfp, AttachForm, when=lambda rfp: rfp.status == "draft" or _sealed(rfp)),
-        Action(rfps.amend_rfp, AmendRfpForm, "Your reason is published, and QSEs must confirm their offers.", _sealed),
+        Action(
+            rfps.amend_rfp,
+            AmendRfpForm,
+            "Your reason is published with what changed, and QSEs must confirm their offers.",
+            _sealed,
+        ),
         Action(rfps.extend_rfp, ExtendForm, "Your reason is published. Submitted offers stand.", _sealed),
         Action(
             evaluate_offers,
@@ -106,13 +114,15 @@ def at_a_glance(rfp: Rfp, user: Viewer) -> Blocks:
     )
     if rfp.status == "draft" and day_of(rfp.offers_due_at) >= rfp.start_date:
         yield Note("Offers are due after the service starts.", "waiting")
+    if rfp.status == "open" and not _sealed(rfp):
+        yield Note("The deadline has passed, so no offer can be made or changed.", "waiting")
     if _takes_offers(rfp) and QSE.could(user):
-        asks = timezone.now() < (rfp.questions_due_at or rfp.offers_due_at)
+        asks = timezone.now() < rfp.questions_close_at
         ask = [Link("Ask a question", f"/rfp-questions/new/?rfp={rfp.pk}")] * asks
         yield Buttons([Link("Make an offer", f"/offers/new/?rfp={rfp.pk}"), *ask])
 
 
-@RFPS.panel("Offers", who=ERCOT | QSE, order=-2)
+@RFPS.panel("Offers", who=ERCOT | QSE, order=-5)
 def offers(rfp: Rfp, user: Viewer) -> Blocks:
     if not rfp.issued_at:
         return
@@ -122,32 +132,43 @@ def offers(rfp: Rfp, user: Viewer) -> Blocks:
         return
     visible = Offer.objects.visible_to(user).filter(rfp=rfp).select_related("qse")
     empty = "No offer stood at the deadline." if ERCOT.could(user) else "You have made no offer."
-    yield Table.of(visible, "kind", "submitted_at", "status", link=True, empty=empty)
+    yield Table.of(visible.prefetch_related("months"), "kind", *_SIZES, "status", link=True, empty=empty)
+    if STAFF.could(user) and rfp.status in ("open", "closed"):
+        asking = [each for each in visible.filter(status="submitted", capital_approved=False) if each.capital_items]
+        if asking:
+            yield Note("These cannot be awarded until you approve their capital budgets.", "waiting", asking)
 
 
-@RFPS.panel("Evaluation and award", order=-5)
-def award(rfp: Rfp, user: Viewer) -> Blocks:
-    if evaluations := list(rfp.evaluations.all()):
-        rows = [[each, money(each.choice["cents"]) if each.choice else None, status_of(each)] for each in evaluations]
-        yield Table(["Evaluation", "Expected cost", "Stage"], rows)
+@RFPS.panel("Evaluation", order=-6)
+def evaluations(rfp: Rfp, user: Viewer) -> Blocks:
+    if (table := Table.of(rfp.evaluations.all(), EXPECTED_COST, "status", link=True)).rows:
+        yield table
+
+
+@RFPS.panel("Agreements", who=PUBLIC, order=-7)
+def agreements(rfp: Rfp, user: Viewer) -> Blocks:
+    """A winner sees its own, and anyone those that are in effect."""
     if rfp.status == "awarded":
-        yield Table.of(awards.agreements_of(rfp), "signed_on", "status", link=True)
+        visible = MraAgreement.readers.filter(awards.agreements_of(rfp), user)
+        yield Table.of(visible, "signed_on", "status", link=True, empty="Each is posted once it is in effect.")
 
 
-@RFPS.panel("Relief needed", who=PUBLIC, order=1)
+@RFPS.panel("The need", who=PUBLIC, order=-3)
 def need(rfp: Rfp, user: Viewer) -> Blocks:
+    if rfp.description:
+        yield Text(rfp.description)
     yield from need_blocks(rfp)
     if rfp.asked:
         yield Note("Every offer also answers these questions.", "neutral", rfp.asked)
 
 
-@RFPS.panel("Changes", who=PUBLIC, order=2)
+@RFPS.panel("Changes", who=PUBLIC, order=-2)
 def changes(rfp: Rfp, user: Viewer) -> Blocks:
     if rfp.changes:
         yield changes_table(rfp)
 
 
-@RFPS.panel("Questions and answers", who=PUBLIC, order=3)
+@RFPS.panel("Questions and answers", who=PUBLIC, order=-1)
 def questions(rfp: Rfp, user: Viewer) -> Blocks:
     rows = [
         [Link(each.wording or each.text, href(each)), each.answer or status_of(each), each.answered_at]
@@ -178,7 +199,7 @@ def rfps_of_unit(unit: NsoUnit, user: Viewer) -> Blocks:
 
 
 def _as_asked(question: RfpQuestion) -> Blocks:
-    yield Facts.of(question, "asker", "text")
+    yield Facts.of(question, "qse", "text")
 
 
 QUESTIONS = Collection(
@@ -186,10 +207,11 @@ QUESTIONS = Collection(
     "rfp-questions",
     about="Questions on RFPs. Answers are published without the asker's name.",
     empty="No questions yet. A QSE asks from the page of an open RFP.",
-    columns=["rfp", "wording", "answer", "answered_at"],
-    fields=["asker", "text"],
+    columns=["rfp", Attribute("wording", blank="Not published"), "answer", "answered_at"],
+    fields=["qse", "text"],
     search=["wording", "answer"],
     filters=["rfp"],
+    order=["-id"],
     parent="rfp",
     public=True,
     create=Action(

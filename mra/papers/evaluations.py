@@ -5,24 +5,32 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from core.attributes import Attribute
 from core.blocks import Blocks, Facts, Figures, Heading, Note, Table, Text
 from core.charts import Chart, Series
 from core.documents import paper
 from core.values import Badge, Link, Money, as_text
 from mra.models.evaluations import OfferEvaluation
 from mra.papers.rfps import need_blocks
-from protocols.exact import dollars
+from protocols.exact import dollars, rounded
 
 MOST_SERIES = 8
 COST_COLUMNS = {
     "Standby": ("MRASBAMT", "RMRSBAMT"),
-    "Capital": ("MRACAPEXAMT", ""),
+    "Capital": ("MRACAPEXAMT", "transmission"),
     "Events and energy": ("MRADEAMT", "MRAVAMT", "RMREAMT", "RMRAAMT"),
 }
 
 
 def money(cents: int) -> Money:
     return Money(Fraction(cents, 100))
+
+
+def _expected_cost(evaluation: OfferEvaluation) -> Money | None:
+    return money(evaluation.choice["cents"]) if evaluation.choice else None
+
+
+EXPECTED_COST = Attribute("expected_cost", get=_expected_cost)
 
 
 def _listed(evaluation: OfferEvaluation, keys: list[str]) -> str:
@@ -52,14 +60,8 @@ def headline(evaluation: OfferEvaluation) -> Blocks:
         if Decimal(each["margin"]) < 0
     ]:
         yield Table(["Constraint", "Worst day of each month", "Hour ending", "Need (MW)", "Short (MW)"], short)
-    if doubts := [
-        f"{each['name']}: {doubt}" for _, each in _candidates(evaluation) for doubt in each.get("doubts", [])
-    ]:
+    if doubts := [f"{each['name']}: {doubt}" for _, each in evaluation.candidates for doubt in each.get("doubts", [])]:
         yield Note("These offers no longer pass the checks. Set them aside and evaluate again.", "waiting", doubts)
-
-
-def _candidates(evaluation: OfferEvaluation) -> list[tuple[str, dict[str, Any]]]:
-    return [(key, evaluation.result["candidates"][key]) for key in evaluation.result["order"]]
 
 
 def relief_charts(evaluation: OfferEvaluation) -> Blocks:
@@ -116,7 +118,7 @@ def why_it_lost(evaluation: OfferEvaluation, candidate: dict[str, Any]) -> str:
 
 def candidates_table(evaluation: OfferEvaluation) -> Table:
     chosen, rows = evaluation.choice["keys"], []
-    for key, each in sorted(_candidates(evaluation), key=lambda pair: (pair[0] not in chosen, pair[1]["cents"])):
+    for key, each in sorted(evaluation.candidates, key=lambda pair: (pair[0] not in chosen, pair[1]["cents"])):
         if key in chosen:
             outcome: Any = Badge("Chosen", "good")
         else:
@@ -128,7 +130,7 @@ def candidates_table(evaluation: OfferEvaluation) -> Table:
     )
 
 
-def costs_table(evaluation: OfferEvaluation) -> Table:
+def _costs_table(evaluation: OfferEvaluation) -> Table:
     rows = [
         [
             each["name"],
@@ -136,9 +138,42 @@ def costs_table(evaluation: OfferEvaluation) -> Table:
             *(Money(sum(Decimal(each["costs"].get(charge, 0)) for charge in its)) for its in COST_COLUMNS.values()),
             money(each["cents"]),
         ]
-        for _, each in _candidates(evaluation)
+        for _, each in evaluation.candidates
     ]
     return Table(["Candidate", "Kind", *COST_COLUMNS, "Expected cost"], rows)
+
+
+def limits_blocks(evaluation: OfferEvaluation) -> Blocks:
+    """What staff and the Board weigh beside cost and relief."""
+    known = evaluation.result["candidates"]
+    offers = evaluation.rfp.offers.filter(pk__in=[each["offer"] for each in known.values() if "offer" in each])
+    rows, batteries = [], []
+    for offer in offers.select_related("qse").prefetch_related("months"):
+        least = min(month.target_availability_pct for month in offer.months.all())
+        rows.append([offer, offer.ramp_minutes, least, offer.temporal_constraints])
+        if (part := Fraction(known[str(offer.pk)]["least_credited"])) < 1:
+            batteries.append(f"{offer}: {as_text(rounded(100 * part, 1))}% of its MW, where the need is longest")
+    if rows:
+        yield Table(["Offer", "Ramp (minutes)", "Target Availability (%)", "Temporal constraints"], rows)
+        yield Text("The least-cost result does not apply these limits.")
+    if batteries:
+        yield Note("A battery is credited only with what it can hold through the hours of need.", "neutral", batteries)
+
+
+def assumptions_blocks(evaluation: OfferEvaluation) -> Blocks:
+    yield Facts.of(evaluation, *evaluation.ASSUMPTIONS, *evaluation.RMR)
+    if known := evaluation.result.get("candidates"):
+        yield _costs_table(evaluation)
+        yield Text("Costs come from the settlement formulas of Protocols 6.6.6, at full availability and performance.")
+        rows = [
+            [known[row["candidate"]]["name"], row["constraint"], Decimal(row["shift_factor"])]
+            for row in evaluation.shift_factors
+            if row["candidate"] in known
+        ]
+        if rows:
+            yield Table(["Candidate", "Constraint", "Shift factor"], rows)
+        if evaluation.site_factors_id:
+            yield Text("A file gave single sites or substations their own shift factors.")
 
 
 def runners_up_table(evaluation: OfferEvaluation) -> Table:
@@ -169,7 +204,7 @@ def board_memo(evaluation: OfferEvaluation) -> Blocks:
     )
     if evaluation.decided:
         yield Heading("The Board's decision")
-        yield Facts.of(evaluation, "decided_on", "resolution", "board_reasons")
+        yield Facts.of(evaluation, "decided_on", "board_resolution", "board_reasons")
     yield from headline(evaluation)
     yield from relief_charts(evaluation)
     yield Heading("Candidates")
@@ -178,9 +213,9 @@ def board_memo(evaluation: OfferEvaluation) -> Blocks:
         yield Text(f"Set aside as ineligible: {aside}.")
     yield Heading("Runners-up")
     yield runners_up_table(evaluation)
+    if limits := list(limits_blocks(evaluation)):
+        yield from (Heading("Operating limits"), *limits)
     yield Heading("The need")
     yield from need_blocks(rfp)
     yield Heading("Assumptions and expected costs")
-    yield Facts.of(evaluation, *evaluation.ASSUMPTIONS, *evaluation.RMR)
-    yield costs_table(evaluation)
-    yield Text("Costs come from the settlement formulas of Protocols 6.6.6, at full availability and performance.")
+    yield from assumptions_blocks(evaluation)

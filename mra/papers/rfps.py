@@ -53,6 +53,8 @@ def _wording(rfp: Rfp) -> Blocks:
         "MW that the RMR study did not count, on the conditions of Protocols 3.14.4.1. It uses the form on this RFP's "
         "page, or the Excel offer sheet given there. It may revise or withdraw an offer until the deadline, and a "
         "late offer is refused. Until the deadline nobody at ERCOT can read an offer.\n\n"
+        "An intermittent generator offers its projected average contribution at the peak of its hours. A proposed "
+        "generator must complete its interconnection, and a Controllable Load Resource is not Demand Response.\n\n"
         "An authorization from a NOIE must be on file before an offer of sites in its territory is submitted. "
         "After an amendment, an offer counts only if it is confirmed again."
     )
@@ -61,7 +63,8 @@ def _wording(rfp: Rfp) -> Blocks:
     yield Heading("How offers are judged")
     yield Text(
         "ERCOT compares the expected cost of whole offers, the RMR unit and transmission options that together cover "
-        "the need in every hour. The Board decides, and may award no offer. Each winner is paid as it offered."
+        "the need in every hour. A battery counts with the MW that it can hold through the hours of need in each "
+        "block of its hours. The Board decides, and may award no offer. Each winner is paid as it offered."
     )
     if rfp.changes:
         yield Heading("Changes")

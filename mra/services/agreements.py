@@ -1,11 +1,15 @@
 """An MRA agreement's MRAs, with their monthly terms and sites."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any
 
 import polars as pl
 
+from agreements.models.agreements import Agreement
 from agreements.services.agreements import new_agreement, set_months
+from agreements.services.hooks import ON_EXECUTED
+from agreements.services.signing import not_in_future
 from core.access import STAFF, SYSTEM
 from core.acts import Act
 from core.audit import save, save_changes
@@ -18,7 +22,8 @@ from market.models.resources import Resource
 from market.services.resources import register_sites
 from mra.models.agreements import Mra, MraAgreement
 from mra.services.colocation import colocation_problems
-from mra.services.eligibility import SAME_QSE
+from mra.services.eligibility import SAME_QSE, described_sites
+from mra.services.offer_checks import EARLY_TESTING, TESTING, testing_rule
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
 from protocols.site_lists import SITE_LIST
 from protocols.tables import ROW
@@ -65,7 +70,7 @@ def add_mra(
     return mra
 
 
-@transition(Mra, "terms")
+@transition(Mra, "correct-terms")
 def correct_terms(mra: Mra, act: Act, *, months: Rows, **terms: Any) -> None:
     AS_OFFERED.require(not mra.offer_id, f"{mra} has the terms of its offer. Only an amendment changes them.")
     former = mra.colocated_with
@@ -75,7 +80,7 @@ def correct_terms(mra: Mra, act: Act, *, months: Rows, **terms: Any) -> None:
     _finish(mra, act, months, None)
 
 
-@transition(Mra, "sites")
+@transition(Mra, "replace-sites")
 def replace_sites(
     mra: Mra, act: Act, *, sites: Rows | pl.DataFrame = (), site_file: ReceivedTable | None = None
 ) -> None:
@@ -130,3 +135,20 @@ def site_problems(sites: pl.DataFrame, field: str) -> list[Problem]:
     if sites.height and sum(shift * mw for shift, mw in sites.select("shift_factor", "capacity_mw").iter_rows()) >= 0:
         problems.append(Problem("The sites relieve nothing. A site that helps has a negative shift factor.", field))
     return problems
+
+
+def _raise_testing_deadlines(agreement: Agreement, act: Act) -> None:
+    for mra in agreement.mras.filter(offer__isnull=False):
+        assert mra.offer
+        testing_rule(mra.offer, described_sites(mra.offer.sites())).start(mra, act, mra.start_date, party=agreement.qse)
+
+
+ON_EXECUTED.append(_raise_testing_deadlines)
+
+
+@transition(Mra, "record-readiness")
+def record_readiness(mra: Mra, act: Act, *, ready_on: date) -> None:
+    not_in_future(ready_on, act, "ready_on")
+    mra.ready_on = ready_on
+    for rule in (TESTING, EARLY_TESTING):
+        rule.meet(mra, act)

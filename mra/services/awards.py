@@ -8,11 +8,10 @@ from fractions import Fraction
 import polars as pl
 from django.db.models import QuerySet, Subquery
 
-from agreements.models.agreements import ABANDONED, BINDING, Agreement
-from agreements.services import hooks
+from agreements.models.agreements import ABANDONED, BINDING
 from agreements.services.agreements import cancel_agreement, new_agreement
 from agreements.services.capital import add_capital_item
-from agreements.services.signing import not_in_future, release_agreement, send_for_signature
+from agreements.services.signing import release_agreement, send_for_signature
 from core.acts import Act, Conflict
 from core.bulk import add_rows
 from core.documents import attach
@@ -34,11 +33,8 @@ from mra.services.evaluations import Contest, standing_offers, with_shift_factor
 from mra.services.offer_checks import (
     BUDGETED,
     CONDITION,
-    EARLY_TESTING,
-    TESTING,
     offer_problems,
     pairing_faults,
-    testing_rule,
 )
 from mra.services.rfps import announce, supersede_evaluations
 from protocols.calendar import day_of, month_end
@@ -95,7 +91,7 @@ def record_award(
     *,
     chosen: Sequence[str],
     decided_on: date,
-    resolution: str = "",
+    board_resolution: str = "",
     board_reasons: str = "",
     minutes: Received | None = None,
 ) -> None:
@@ -108,7 +104,7 @@ def record_award(
         problems.append(Problem("The Board chose otherwise than staff did. Give its reasons.", "board_reasons"))
     refuse_if_any(problems)
     evaluation.decided, evaluation.decided_on = contest.judged(chosen), decided_on
-    evaluation.resolution, evaluation.board_reasons = resolution, board_reasons
+    evaluation.board_resolution, evaluation.board_reasons = board_resolution, board_reasons
     if minutes:
         attach(evaluation, act, minutes, "Board resolution")
     offers, system = standing_offers(rfp), act.by_system.because("")
@@ -165,7 +161,7 @@ def _agreement(evaluation: OfferEvaluation, contest: Contest, offers: list[Offer
         start_date=min(first for first, _ in terms),
         stop_date=max(last for _, last in terms),
         board_approved_on=evaluation.decided_on,
-        board_resolution=evaluation.resolution,
+        board_resolution=evaluation.board_resolution,
         needs_confirmation=shared,
     )
     made: dict[int | None, Mra] = {}
@@ -218,13 +214,13 @@ def _register(sites: pl.DataFrame, qse: Participant, act: Act) -> None:
 
 
 def _site_list(offer: Offer, sites: pl.DataFrame) -> pl.DataFrame:
-    """A site whose part differs by month gets a dated row for each month."""
-    varies = pl.col("month").is_not_null().any().over("site")
+    """A site whose part differs by month gets a dated row for each month. The last stays open, for an extension."""
+    varies, months = pl.col("month").is_not_null().any().over("site"), [each.month for each in offer.months.all()]
     dated = [
-        sites_in(sites.filter(varies), each.month).with_columns(
-            from_date=pl.lit(each.month), to_date=pl.lit(month_end(each.month))
+        sites_in(sites.filter(varies), month).with_columns(
+            from_date=pl.lit(month), to_date=pl.lit(None if month == months[-1] else month_end(month), pl.Date)
         )
-        for each in offer.months.all()
+        for month in months
     ]
     return pl.concat([sites.filter(~varies), *dated], how="diagonal")
 
@@ -274,20 +270,3 @@ def reopen_award(rfp: Rfp, act: Act) -> None:
 @transition(Offer, "reopen")
 def _reopen(offer: Offer, act: Act) -> None:
     """Its earlier letter stays listed."""
-
-
-def _raise_testing_deadlines(agreement: Agreement, act: Act) -> None:
-    for mra in agreement.mras.filter(offer__isnull=False):
-        assert mra.offer
-        testing_rule(mra.offer, described_sites(mra.offer.sites())).start(mra, act, mra.start_date, party=agreement.qse)
-
-
-hooks.ON_EXECUTED.append(_raise_testing_deadlines)
-
-
-@transition(Mra, "ready")
-def record_readiness(mra: Mra, act: Act, *, ready_on: date) -> None:
-    not_in_future(ready_on, act, "ready_on")
-    mra.ready_on = ready_on
-    for rule in (TESTING, EARLY_TESTING):
-        rule.meet(mra, act)

@@ -122,13 +122,13 @@ def _resource_problems(prospect: Prospect, contracted: list[Mra]) -> Iterator[Pr
 
 
 def _site_problems(prospect: Prospect, contracted: list[Mra]) -> Iterator[Problem]:
-    site, resource_id = pl.col("site"), pl.col("resource_id").str.to_uppercase()
+    site, resource_id = (pl.col(name).str.to_uppercase() for name in ("site", "resource_id"))
     ids = prospect.sites.select(resource_id).to_series().drop_nulls()
     foreign = Resource.objects.exclude(qse=prospect.qse).values_list("code", flat=True) if len(ids) else []
     during = (pl.col("from_date").fill_null(date.min) <= prospect.last_day) & (
         pl.col("to_date").fill_null(date.max) >= prospect.first_day
     )
-    held = [scan(mra.site_file_id).filter(during).select("site") for mra in contracted if mra.site_file_id]
+    held = [scan(mra.site_file_id).filter(during).select(site) for mra in contracted if mra.site_file_id]
     taken = pl.concat(held).collect()["site"] if held else pl.Series([], dtype=pl.String)
     studied = pl.Series(list(prospect.studied), dtype=pl.String).implode()
     rules = [
@@ -142,12 +142,16 @@ def _site_problems(prospect: Prospect, contracted: list[Mra]) -> Iterator[Proble
         (
             NOT_STUDIED,
             "These sites were counted in the RMR study",
-            (site.str.to_uppercase().is_in(studied) | resource_id.is_in(studied)) & (not prospect.addition),
+            (site.is_in(studied) | resource_id.is_in(studied)) & (not prospect.addition),
         ),
     ]
     if prospect.kind != Resource.Kind.GENERATION_RESOURCE:
         rules += [
-            (METERED, "These are no ESI IDs, and name no NOIE", ~site.str.contains(ESI_ID) & pl.col("noie").is_null()),
+            (
+                METERED,
+                "These are no ESI IDs, and name no NOIE",
+                ~pl.col("site").str.contains(ESI_ID) & pl.col("noie").is_null(),
+            ),
             (METERED, "No 15-minute metering is stated for", pl.col("metering").fill_null("none") == "none"),
         ]
     for check, fault, broken in rules:

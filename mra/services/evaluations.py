@@ -21,18 +21,19 @@ from core.values import as_json
 from core.workflow import assign, transition
 from formats import frames
 from mra.models.evaluations import RMR_UNIT, OfferEvaluation
-from mra.models.offers import Offer, sites_in
+from mra.models.offers import Offer, OfferMonth, sites_in
 from mra.models.rfps import Rfp
 from mra.services.eligibility import described_sites, named
 from mra.services.offer_checks import identities, offer_problems
 from mra.services.rfps import require_deadline_passed, supersede_evaluations
 from protocols.award import least_cost
 from protocols.calendar import hours, month_end, months
+from protocols.contracted_hours import WEEKDAYS
 from protocols.exact import cents, exact, rounded
 from protocols.expected_cost import Assumptions, offer_cost, rmr_cost
 from protocols.offer_tables import SITE_SHIFT_FACTORS
 from protocols.refusals import Problem, Refused, refuse_if_any
-from protocols.relief import Candidate, Coverage
+from protocols.relief import WHOLE, Candidate, Coverage, battery_shares
 from protocols.rmr_costs import Costs
 from rmr.models.budgets import APPROVED, Budget
 
@@ -63,12 +64,15 @@ def evaluate_offers(
     *,
     shift_factors: Rows = (),
     site_factors: ReceivedTable | None = None,
+    keep_site_factors: bool = False,
     transmission: Rows = (),
     **assumptions: Any,
 ) -> OfferEvaluation:
     """A row of `shift_factors` names its `candidate` by an offer's name, id or Resource code, or as the RMR unit."""
     require_deadline_passed(rfp, act)
     evaluation = OfferEvaluation(rfp=rfp, number=rfp.evaluations.count() + 1, **assumptions)
+    if keep_site_factors and (last := rfp.evaluations.first()):
+        evaluation.site_factors = last.site_factors
     problems = [*_take_shift_factors(evaluation, shift_factors, site_factors), *_option_problems(rfp, transmission)]
     if evaluation.rmr_capacity_mw and evaluation.rmr_eligible_cost is evaluation.rmr_capital_cost is None:
         if budgeted := budgeted_costs(rfp):
@@ -98,7 +102,7 @@ def _take_shift_factors(evaluation: OfferEvaluation, rows: Rows, file: ReceivedT
             yield Problem(f"“{constraint}” is no constraint of this RFP.", "shift_factors")
         elif given.setdefault((keys[0], constraint), row["shift_factor"]) != row["shift_factor"]:
             yield Problem(f"{name} has two shift factors on {constraint}.", "shift_factors")
-    wanted = {str(each.pk): str(each) for each in offers if not (file and each.site_count)}
+    wanted = {str(each.pk): str(each) for each in offers if not ((file or evaluation.site_factors) and each.site_count)}
     for key, name in (wanted | ({RMR_UNIT: RMR_UNIT} if evaluation.rmr_capacity_mw else {})).items():
         if absent := [constraint for constraint in constraints if (key, constraint) not in given]:
             yield Problem(f"{name} needs a shift factor on {', '.join(absent)}.", "shift_factors")
@@ -110,6 +114,9 @@ def _take_shift_factors(evaluation: OfferEvaluation, rows: Rows, file: ReceivedT
         for fault, broken in {
             "name no constraint of this RFP": ~pl.col("constraint").is_in(constraints),
             "need a shift factor from -1 to 1": pl.col("shift_factor").abs() > 1,
+            "repeat a site in other capitals": pl.struct(
+                pl.col("site").str.to_uppercase(), "constraint"
+            ).is_duplicated(),
         }.items():
             if (found := file.frame.filter(broken)).height:
                 yield Problem(f"The rows of these sites {fault}: {named(found)}", "site_factors")
@@ -139,8 +146,11 @@ def with_shift_factors(evaluation: OfferEvaluation, offer: Offer, sites: pl.Data
     listed = listed.filter(pl.col("constraint") == constraint)
     own = factor_of(evaluation, str(offer.pk), constraint)
     for column in ("site", "substation"):
-        factors = listed.select(pl.col("site").alias(column), pl.col("shift_factor").alias(f"of_{column}"))
-        sites = sites.join(factors, on=column, how="left", maintain_order="left")
+        factors = listed.select(
+            pl.col("site").str.to_uppercase().alias("key"), pl.col("shift_factor").alias(f"of_{column}")
+        )
+        keyed = sites.with_columns(key=pl.col(column).str.to_uppercase())
+        sites = keyed.join(factors, on="key", how="left", maintain_order="left")
     fallback = pl.lit(None if own is None else frames.to_scale(own), frames.NUMBER)
     sites = sites.with_columns(shift_factor=pl.coalesce("of_site", "of_substation", fallback))
     if (absent := sites.filter(pl.col("shift_factor").is_null())).height:
@@ -148,7 +158,20 @@ def with_shift_factors(evaluation: OfferEvaluation, offer: Offer, sites: pl.Data
     return sites
 
 
-def _offer_relief(evaluation: OfferEvaluation, offer: Offer, sites: pl.DataFrame) -> Iterator[list[str]]:
+def _credited(offer: Offer, terms: OfferMonth) -> list[tuple[Fraction, str, str]]:
+    """The part of a month's capacity that counts, with its hours ending and days. Only a battery's is below 1."""
+    if not offer.storage_mwh:
+        return [(WHOLE, terms.hours_ending, terms.days)]
+    shares = battery_shares(exact(offer.storage_mwh) / exact(terms.capacity_mw), terms.hours(), offer.rfp.need_blocks())
+    return [
+        (part, ",".join(map(str, sorted(endings))), ",".join(WEEKDAYS[day] for day in sorted(days)))
+        for part, endings, days in shares
+    ]
+
+
+def _offer_relief(
+    evaluation: OfferEvaluation, offer: Offer, sites: pl.DataFrame, credited: Mapping[date, Any]
+) -> Iterator[list[str]]:
     """The effective capacity: each site's part times its shift factor, with the sign turned (3.14.4.6.4(4))."""
     varying = set(sites["month"].drop_nulls().unique())
     for constraint in evaluation.rfp.constraints():
@@ -158,8 +181,9 @@ def _offer_relief(evaluation: OfferEvaluation, offer: Offer, sites: pl.DataFrame
                 by_factor = sites_in(factored, terms.month).group_by("shift_factor").agg(pl.col("capacity_mw").sum())
                 sums[which] = sum(-exact(shift) * exact(mw) for shift, mw in by_factor.iter_rows())
             whole = -exact(factor_of(evaluation, str(offer.pk), constraint) or 0) * exact(terms.capacity_mw)
-            span = str(terms.month), str(month_end(terms.month))
-            yield [constraint, *span, terms.hours_ending, terms.days, str(sums[which] if sites.height else whole)]
+            span, mw = (str(terms.month), str(month_end(terms.month))), sums[which] if sites.height else whole
+            for part, endings, days in credited[terms.month]:
+                yield [constraint, *span, endings, days, str(part * mw)]
 
 
 @dataclass
@@ -225,12 +249,14 @@ def _contest(evaluation: OfferEvaluation) -> Contest:
         costs = offer_cost(
             offer.kind, vars(offer), [(vars(each), each.hours()) for each in offer.months.all()], assumed
         )
+        credited = {each.month: _credited(offer, each) for each in offer.months.all()}
         contest.add(
             key,
             str(offer),
             offer.get_kind_display(),
             costs,
-            _offer_relief(evaluation, offer, sites),
+            _offer_relief(evaluation, offer, sites, credited),
+            least_credited=str(min(part for shares in credited.values() for part, *_ in shares)),
             offer=offer.pk,
             requires=str(offer.colocated_with_id) if offer.conditional else "",
             doubts=[str(problem) for problem in offer_problems(offer, evaluation.created_at)],
@@ -257,7 +283,7 @@ def _contest(evaluation: OfferEvaluation) -> Contest:
             [row["constraint"], row.get("ready_on") or term[0], term[1], *EVERY_HOUR, str(row["relief_mw"])]
             for row in rows
         ]
-        contest.add(f"Transmission: {name}", name, "Transmission", {"": Decimal(rows[0]["cost"])}, relief)
+        contest.add(f"Transmission: {name}", name, "Transmission", {"transmission": Decimal(rows[0]["cost"])}, relief)
     return contest
 
 

@@ -13,10 +13,11 @@ from agreements.services.capital import LIFE
 from core.deadlines import DeadlineRule
 from core.values import as_text
 from market.models.resources import Resource
+from mra.models.agreements import in_term_between
 from mra.models.offers import LIVE, Offer, OfferMonth, sites_in
 from mra.services.colocation import colocation_conditions
 from mra.services.eligibility import NOT_STUDIED, USED_ONCE, Prospect, described_sites, named, prospect_problems
-from protocols.calendar import day_of
+from protocols.calendar import day_of, month_end
 from protocols.colocation import NOT_SENSITIVE, SAME_HOURS, Condition
 from protocols.exact import dollars
 from protocols.parameters import ALWAYS, Parameter
@@ -29,7 +30,7 @@ EARLY_TESTING = DeadlineRule(
 )
 
 COMPLETE = Check("offer-complete", "3.14.4.1(16)", "An offer states its months, sites, prices and what the RFP asks")
-LARGE_ENOUGH = Check("offer-capacity", "3.14.4.1(5)", "An offer is for at least 5 MW in each of its months")
+LARGE_ENOUGH = Check("mra-capacity", "3.14.4.1(5)", "An MRA has at least 5 MW in each of its months")
 ADDS_UP = Check("offer-sites-add-up", "3.14.4.1(16)(b)", "The sites add up to the offer in each month")
 CONDITION = Check("offer-condition", "3.14.4.1(2)(c)", "Only Demand Response depends on a co-located generator's offer")
 TEMPORAL = Check("offer-temporal", "3.14.4.1(7)(a)", "An offer describes its temporal constraints")
@@ -56,6 +57,7 @@ def offer_problems(offer: Offer, at: datetime) -> list[Problem]:
         *_month_problems(offer, months),
         *_site_problems(offer, months, sites),
         *_overlaps(offer, sites, others),
+        *_shared_months(offer),
         *_pair_problems(offer, sites, others),
         *_statement_problems(offer),
         *_testing_problems(offer, sites),
@@ -76,6 +78,9 @@ def _month_problems(offer: Offer, months: Sequence[OfferMonth]) -> Iterator[Prob
         yield COMPLETE.problem(message, "months")
     if small := [each for each in months if each.capacity_mw < least]:
         yield LARGE_ENOUGH.problem(f"The capacity is below {least} MW in {_listed(small)}.", "months")
+    if fractions := [each for each in months if 0 < each.target_availability_pct <= 1]:
+        message = f"The Target Availability is 1% or less in {_listed(fractions)}. Write 95 for 95%."
+        yield COMPLETE.problem(message, "months")
 
 
 def _site_problems(offer: Offer, months: Sequence[OfferMonth], sites: pl.DataFrame) -> Iterator[Problem]:
@@ -116,6 +121,17 @@ def _overlaps(offer: Offer, sites: pl.DataFrame, others: QuerySet[Offer]) -> Ite
             yield USED_ONCE.problem(f"You have already offered {other.code} into this RFP.", "code")
         elif (both := mine.join(identities(other, other.sites()).to_frame(), on="site")).height:
             yield USED_ONCE.problem(f"These are also in your offer {other.code}: {named(both.sort('site'))}", "sites")
+
+
+def _shared_months(offer: Offer) -> Iterator[Problem]:
+    """A Resource is settled under one agreement in a month, even if the two terms share no day."""
+    first_day, last_day = offer.term()
+    for mra in in_term_between(first_day.replace(day=1), month_end(last_day)).filter(resource__code__iexact=offer.code):
+        if mra.last_day < first_day or mra.start_date > last_day:
+            month = first_day if mra.last_day < first_day else last_day
+            yield USED_ONCE.problem(
+                f"{mra} is under another agreement in {month:%B %Y}. Leave that month out.", "months"
+            )
 
 
 def _pair_problems(offer: Offer, sites: pl.DataFrame, others: QuerySet[Offer]) -> Iterator[Problem]:

@@ -22,7 +22,7 @@ from mra.models.offers import LIVE, Offer, OfferMonth
 from mra.models.rfps import Rfp
 from mra.services.offer_checks import CONDITION, offer_problems
 from mra.services.rfps import supersede_evaluations
-from protocols.offer_tables import OFFER_SITES
+from protocols.offer_tables import OFFER_CAPITAL, OFFER_SITES
 from protocols.refusals import Problem, Refused, refuse_if_any
 
 Rows = Sequence[Mapping[str, Any]]
@@ -63,9 +63,9 @@ def _take(
         offer.site_file = store_table(OFFER_SITES, [listed]) if listed.height else None
         offer.site_count = listed["site"].n_unique()
     if answers is not None:
-        offer.answers = {question: answer for question, answer in answers.items() if answer}
+        offer.answers = {" ".join(question.split()): answer for question, answer in answers.items() if answer}
     if capital_items is not None:
-        offer.capital_items = [as_json(dict(item)) for item in capital_items]
+        offer.capital_items = [as_json({n: item.get(n) for n in OFFER_CAPITAL.names}) for item in capital_items]
     if attachment:
         offer.attachment, offer.attachment_name = attachment.file, attachment.name
 
@@ -115,14 +115,14 @@ def as_received(offer: Offer) -> bytes:
     """The whole offer as JSON. Its hash is the receipt, and covers the site list and attachment by their hashes."""
     content = {
         "rfp": offer.rfp.number,
-        "amendment": offer.rfp.amendment,
+        "amendment_number": offer.rfp.amendment_number,
         "qse": offer.qse.code,
         "received_at": offer.submitted_at,
         **{name: trimmed(getattr(offer, name)) for name in Offer.STATED},
         "months": list(offer.months.values(*OfferMonth.TERMS)),
         "capital_items": offer.capital_items,
-        "answers": {question: offer.answers.get(question) for question in offer.rfp.asked},
-        "sites": offer.site_count,
+        "answers": offer.answered(),
+        "site_count": offer.site_count,
         "sites_sha256": hashlib.sha256(sites_csv(offer)).hexdigest(),
         "attachment_sha256": offer.attachment_id,
     }

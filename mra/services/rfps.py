@@ -16,6 +16,7 @@ from core.documents import attach
 from core.files import Received
 from core.jobs import periodic
 from core.mail import address_of, notify, send
+from core.models.holidays import business_days
 from core.models.participants import Participant
 from core.models.users import User
 from core.values import as_text
@@ -25,7 +26,7 @@ from mra.models.evaluations import CURRENT, OfferEvaluation
 from mra.models.offers import Offer
 from mra.models.rfps import Need, Rfp, RfpQuestion
 from mra.papers.rfps import issued_rfp
-from protocols.calendar import month_end, months
+from protocols.calendar import day_end, month_end, months
 from protocols.contracted_hours import contracted_hours
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
 from rmr.models.nsos import NEEDED, NsoUnit
@@ -34,6 +35,7 @@ from rmr.services.needs import rfp_issued
 Rows = Sequence[Mapping[str, Any]]
 
 HOURS_STATED = Check("rfp-hours-of-need", "3.14.1.2(6)", "An RFP states the hours of need")
+DEADLINES = {"offers_due_at": "offers", "questions_due_at": "questions", "review_due_at": "review requests"}
 LAST_CALL = timedelta(minutes=1)
 """A change this close to the deadline could commit after the offers had opened, and so seal them again."""
 
@@ -122,11 +124,10 @@ def _note_change(rfp: Rfp, act: Act, event: str, text: str) -> None:
 
 @transition(Rfp, "issue")
 def issue_rfp(rfp: Rfp, act: Act) -> None:
-    dates = {"offers": rfp.offers_due_at, "questions": rfp.questions_due_at, "review requests": rfp.review_due_at}
     refuse_if_any(
         Problem(f"The deadline for {what} has passed. Edit it first.")
-        for what, due in dates.items()
-        if due and due <= act.at
+        for name, what in DEADLINES.items()
+        if (due := getattr(rfp, name)) and due <= act.at
     )
     if (unit := rfp.nso_unit) and unit.status == "withdrawn":
         raise Refused(f"{unit.resource} has been withdrawn from its NSO, so the need has gone. Cancel this draft.")
@@ -160,14 +161,30 @@ def amend_rfp(rfp: Rfp, act: Act, *, needs: Rows, **values: Any) -> None:
     _require_sealed(rfp, act)
     if "offers_due_at" in values:
         raise Refused(Problem("Only an extension moves the deadline.", "offers_due_at"))
+    if rfp.offers_due_at < (earliest := day_end(business_days().add(act.today, 1))):
+        raise Refused(f"QSEs need time to confirm. First extend the deadline to {as_text(earliest)} or later.")
+    before = _published(rfp)
     assign(rfp, values)
     refuse_if_any(_problems(rfp, needs))
     _set_needs(rfp, needs, act)
-    rfp.amendment += 1
+    rfp.amendment_number += 1
     for offer in rfp.offers.filter(status="submitted"):
         _send_back(offer, act.by_system)
     again = f"An offer that is already submitted counts only if it is confirmed by {as_text(rfp.offers_due_at)}."
-    _note_change(rfp, act, f"amendment {rfp.amendment}", f"{act.reason.strip()}\n\n{again}")
+    changed = ", ".join(label for label, value in _published(rfp).items() if value != before[label])
+    text = "\n\n".join(filter(None, [act.reason.strip(), changed and f"Changed: {changed}.", again]))
+    _note_change(rfp, act, f"amendment {rfp.amendment_number}", text)
+
+
+def _published(rfp: Rfp) -> dict[str, Any]:
+    """What QSEs can see of all that an amendment can change."""
+    return {
+        "the title": rfp.title,
+        "the description": rfp.description,
+        "the days of service": (rfp.start_date, rfp.stop_date),
+        "the relief needed": list(rfp.needs.values_list(*Need.TERMS)),
+        "the questions that an offer answers": rfp.asked,
+    }
 
 
 @transition(Offer, "unconfirm")
@@ -180,16 +197,17 @@ def extend_rfp(rfp: Rfp, act: Act, *, offers_due_at: datetime, **other_deadlines
     """Deadlines only move later, and only while the offers are sealed. The reason is published."""
     _require_sealed(rfp, act)
     given = {name: due for name, due in other_deadlines.items() if due} | {"offers_due_at": offers_due_at}
-    present = {name: getattr(rfp, name) or due for name, due in given.items()}
+    present = {name: getattr(rfp, name) or act.at for name in given} | {"questions_due_at": rfp.questions_close_at}
     refuse_if_any(
         Problem(f"Give a time from {as_text(present[name])} to the new deadline for offers.", name)
         for name, due in given.items()
         if not present[name] <= due <= offers_due_at
     )
-    if all(getattr(rfp, name) == due for name, due in given.items()):
+    if not (moved := [name for name in DEADLINES if given.get(name) not in (None, present.get(name))]):
         raise Refused(Problem("Give a later time.", "offers_due_at"))
     assign(rfp, given)
-    _note_change(rfp, act, "extended", f"Offers are due by {as_text(offers_due_at)}. {act.reason.strip()}")
+    news = [f"{DEADLINES[name].capitalize()} are now due by {as_text(given[name])}." for name in moved]
+    _note_change(rfp, act, "extended", " ".join([*news, act.reason.strip()]))
 
 
 def require_deadline_passed(rfp: Rfp, act: Act) -> None:
@@ -235,16 +253,17 @@ def _supersede(evaluation: OfferEvaluation, act: Act) -> None:
 @creates(QSE)
 def ask_question(act: Act, *, rfp: Rfp, text: str) -> RfpQuestion:
     rfp.refresh_from_db()
-    due = rfp.questions_due_at or rfp.offers_due_at
-    if rfp.status != "open" or act.at >= due:
+    if rfp.status in ("draft", "cancelled"):
+        raise Refused(Problem(f"{rfp.number} is not open.", "rfp"))
+    if act.at >= (due := rfp.questions_close_at):
         raise Refused(Problem(f"{rfp.number} takes no more questions. They were due by {as_text(due)}.", "rfp"))
-    question = save(RfpQuestion(rfp=rfp, asker=act.user.participant, text=text), act, "Asked")
+    question = save(RfpQuestion(rfp=rfp, qse=act.user.participant, text=text), act, "Asked")
     notify(question, None, f"A question on {rfp.number}")
     return question
 
 
 def _publish(question: RfpQuestion, act: Act, wording: str, answer: str) -> None:
-    asker = question.asker
+    asker = question.qse
     names = re.compile(rf"\b({re.escape(asker.name)}|{re.escape(asker.code)})(?!\w)", re.IGNORECASE)
     refuse_if_any(
         Problem(f"This names the asker (“{found[0]}”). Reword it.", field)
@@ -267,4 +286,4 @@ def correct_answer(question: RfpQuestion, act: Act, *, wording: str, answer: str
 
 @transition(RfpQuestion, "decline")
 def decline_question(question: RfpQuestion, act: Act) -> None:
-    notify(question, question.asker, f"ERCOT will not answer your question on {question.rfp.number}")
+    notify(question, question.qse, f"ERCOT will not answer your question on {question.rfp.number}")

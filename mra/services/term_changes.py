@@ -3,16 +3,21 @@
 from datetime import date
 from typing import Any
 
+from django.utils import timezone
+
 from agreements.keepers import TermKeeper, carry_on
 from agreements.models.agreements import Agreement
 from core.acts import Act
 from core.audit import save_changes
+from core.deadlines import lapse_all
 from core.models.participants import Participant
 from market.models.resources import Resource
 from market.services.resources import register_sites
 from mra.models.agreements import MraMonth
-from protocols.calendar import DAY, Hour
+from mra.services.offer_checks import LARGE_ENOUGH, SMALLEST
+from protocols.calendar import DAY, Hour, day_of
 from protocols.contracted_hours import parse_days, parse_hours_ending
+from protocols.refusals import Refused
 
 CARRIED_ON = ("hours_ending", "days", "capacity_mw", "target_availability_pct", "standby_price")
 """Contributed capital is paid once, so added months have none."""
@@ -38,14 +43,18 @@ class MraKeeper(TermKeeper):
     def parse(self, term: str, text: str) -> Any:
         if term in ("hours_ending", "days"):
             (parse_days if term == "days" else parse_hours_ending)(text)
-        return super().parse(term, text)
+        value, least = super().parse(term, text), SMALLEST.on(day_of(timezone.now()))
+        LARGE_ENOUGH.require(term != "capacity_mw" or value >= least, f"An MRA provides at least {least} MW.")
+        return value
 
     def move_stop(self, agreement: Agreement, act: Act, last_day: date, only: Resource | None = None) -> None:
         mras, former = list(agreement.mras.all()), agreement.stop_date
         if last_day > former:
             gone = set(agreement.terminations.filter(status="effective").values_list("resource", flat=True))
             staying = [mra for mra in mras if mra.resource_id not in gone]
-            latest = max((mra.last_day for mra in staying), default=former)
+            if not staying:
+                raise Refused(f"Every MRA of {agreement} has been terminated, so there is nothing to extend.")
+            latest = max(mra.last_day for mra in staying)
             for mra in staying:
                 if mra.last_day == latest:
                     save_changes(mra, {"stop_date": last_day}, act, "Term extended")
@@ -57,6 +66,8 @@ class MraKeeper(TermKeeper):
                 # One that never starts must touch no month.
                 stop = last_day if last_day >= mra.start_date else min(last_day, mra.start_date.replace(day=1) - DAY)
                 save_changes(mra, {"stop_date": stop}, act, "Terminated")
+                if stop < mra.start_date:
+                    lapse_all(mra, act)
         agreement.stop_date = max(last_day, *(mra.last_day for mra in mras))
 
     def represent(self, agreement: Agreement, act: Act, qse: Participant) -> None:

@@ -6,9 +6,12 @@ import pytest
 from agreements.papers.agreements import wording_of
 from core.acts import Conflict
 from core.audit import save
-from core.files import receive
+from core.documents import documents_of
+from core.files import local_path, receive
 from core.forms.tables import ReceivedTable
+from core.jobs import drain
 from core.models.deadlines import Deadline
+from core.services.people import edit_participant
 from formats.frames import from_rows
 from market.models.resources import Resource, Site
 from mra.models.agreements import Mra
@@ -20,6 +23,8 @@ from protocols.offer_tables import SITE_SHIFT_FACTORS
 from protocols.refusals import Refused
 from rmr.models.budgets import Budget
 from rmr.services import needs
+from settlement.cases import amounts_of
+from tests import contracts
 from tests.agreements.signing import sign
 from tests.mra import procurement as steps
 from tests.mra.procurement import AUGUST, DECIDED, esi_id, month
@@ -115,6 +120,23 @@ def test_a_site_that_two_qses_offer_is_awarded_once(cast):
         awards.recommend_award(evaluation, cast.act("staff"), chosen=evaluation.result["order"], rationale="All")
 
 
+@pytest.mark.parametrize(
+    ("hours", "relief", "dollars"),
+    [
+        # 20 MWh over the five hours of need is 4 MW. Standby: 110 hours x 10 MW x $10 x 20/50. An event gives 20 MWh.
+        ("15-19", "2.000000", 4_400 + 2_000),
+        # The block is longer, but only the same five hours are needed. Standby: 220 x 10 x $10 x 20/100.
+        ("12-21", "2.000000", 4_400 + 2_000),
+    ],
+)
+def test_a_battery_is_credited_and_priced_by_what_it_can_hold(cast, hours, relief, dollars):
+    rfp, battery = steps.rfp(cast, 2), {"kind": "generation_resource", "storage_mwh": 20, "variable_price": 100}
+    steps.offer(cast, rfp, months=[month(hours_ending=hours)], **battery)
+    evaluation = steps.evaluate(cast, rfp, events_per_month=1, hours_per_event=4)
+    assert evaluation.choice["cents"] == 100 * dollars
+    assert list(evaluation.choice["tightest"]["North"]["month"][0]["relief"].values()) == [relief]
+
+
 def test_transmission_counts_only_once_it_is_in_service(cast):
     rfp, line = steps.rfp(cast, 5), {"name": "Line", "cost": Decimal(5), "constraint": "North", "relief_mw": 9}
     steps.offer(cast, rfp)
@@ -130,15 +152,20 @@ def test_the_award_carries_every_term_into_the_agreement(cast):
     rfp = steps.rfp(cast, 8, stop_date=date(2024, 9, 30))
     item = {"description": "Switch", "cost": Decimal(900), "life_years": Decimal(7), "macrs_class": 5}
     both = [month(capex=900), month(month=september)]
-    engine = steps.offer(cast, rfp, "ENGINE", kind="other_generation", months=both, capital_items=[item])
+    engine = steps.offer(
+        cast, rfp, "ENGINE", kind="other_generation", months=both, capital_items=[item], revenue_meter="RID_77"
+    )
     one, two = esi_id("1"), esi_id("2")
-    sites = [{"site": one, "capacity_mw": 6, "substation": "OAK"}, {"site": two, "capacity_mw": 4}]
+    sites = [{"site": one, "capacity_mw": 6, "substation": "Oak"}, {"site": two, "capacity_mw": 4}]
     sites.append({"site": two, "capacity_mw": 1, "month": september})
     terms = {"months": [month(), month(7, 11, month=september)], "ramp_minutes": 30, "heat_rate": 9}
     steps.offer(cast, rfp, sites=sites, colocated_with=engine, conditional=True, **terms)
     factors = from_rows(SITE_SHIFT_FACTORS, [{"site": "OAK", "constraint": "North", "shift_factor": Decimal("-0.2")}])
     evaluation = steps.evaluate(cast, rfp, site_factors=ReceivedTable(receive("f.csv", b"f"), factors, []))
     assert evaluation.choice["tightest"]["North"]["month"][0]["margin"] == "0.200000"
+    again = steps.evaluate(cast, rfp, keep_site_factors=True)
+    assert again.choice == evaluation.choice
+    evaluation = again
     assert not Site.objects.exists()
     with pytest.raises(Refused, match="Approve the capital budget"):
         steps.award(cast, evaluation)
@@ -151,15 +178,16 @@ def test_the_award_carries_every_term_into_the_agreement(cast):
     assert (agreement.status, agreement.stop_date) == ("executed", date(2024, 9, 30))
     assert (str(load.colocated_with), load.ramp_minutes, load.heat_rate) == ("ENGINE", 30, 9)
     assert list(load.months.values_list("capacity_mw", "standby_price")) == [(10, 10), (7, 11)]
-    assert load.sites().select("site", "capacity_mw", "shift_factor", "from_date").rows() == [
-        (one, 6, Decimal("-0.2"), None),
-        (two, 4, Decimal("-0.5"), AUGUST),
-        (two, 1, Decimal("-0.5"), september),
+    assert load.sites().select("site", "capacity_mw", "shift_factor", "from_date", "to_date").rows() == [
+        (one, 6, Decimal("-0.2"), None, None),
+        (two, 4, Decimal("-0.5"), AUGUST, date(2024, 8, 31)),
+        (two, 1, Decimal("-0.5"), september, None),
     ]
     assert Site.objects.filter(metering="advanced", qse=agreement.qse).count() == 3
     assert list(agreement.capital_items.values_list("resource__code", "cost", "macrs_class")) == [("ENGINE", 900, 5)]
-    assert one in repr(wording_of(agreement))
-    assert one not in repr(wording_of(agreement, "public"))
+    for protected in (one, "RID_77"):
+        assert protected in repr(wording_of(agreement))
+        assert protected not in repr(wording_of(agreement, "public"))
     assert {day_of(each.due_at) for each in Deadline.objects.filter(rule="mra-testing")} == {date(2024, 7, 22)}
     with pytest.raises(Refused, match="terms of its offer"):
         correct_terms(load, staff.because("More"), months=[month(price=99)])
@@ -183,6 +211,31 @@ def test_no_agreement_binds_until_all_have_signed_and_ercot_confirms(cast):
     assert (alder.status, birch.status) == ("held", "held")
     awards.confirm_award(evaluation.rfp, staff)
     assert [each.status for each in awards.agreements_of(evaluation.rfp)] == ["executed", "executed"]
+
+
+def test_a_winner_that_has_lost_its_qualification_cannot_contract(cast):
+    (agreement,) = steps.award(cast, example(cast, 12))
+    edit_participant(cast.companies["QALDER"], cast.act("admin"), qualified=False)
+    with pytest.raises(Refused, match="not a qualified QSE"):
+        sign(cast, agreement, "qse-alder", DECIDED)
+
+
+def test_the_letter_gives_the_reason_for_setting_an_offer_aside(cast):
+    rfp = steps.rfp(cast, 5)
+    offers.set_offer_aside(offer := steps.offer(cast, rfp), cast.act("staff", DECIDED, "It is in the load forecast."))
+    steps.award(cast, steps.evaluate(cast, rfp))
+    drain()
+    (letter,) = documents_of(offer, cast.users["qse-alder"])
+    assert b"It is in the load forecast." in local_path(letter.file).read_bytes()
+
+
+def test_a_month_that_was_not_offered_is_not_paid(cast):
+    october = date(2024, 10, 1)
+    rfp = steps.rfp(cast, 5, stop_date=date(2024, 10, 31))
+    steps.offer(cast, rfp, kind="generation_resource", months=[month(), month(month=october)])
+    sign(cast, *steps.award(cast, steps.evaluate(cast, rfp)), "qse-alder", DECIDED)
+    contracts.flat_load(cast, date(2024, 9, 1))
+    assert not any(amounts_of(contracts.settled(cast, first=date(2024, 9, 1)))["amount"])
 
 
 def test_an_award_that_falls_through_is_made_again(cast):

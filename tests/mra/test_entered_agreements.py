@@ -4,7 +4,10 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from market.services.resources import add_resource
+from protocols.calendar import DAY
+from protocols.refusals import Refused
 from tests import contracts
+from tests.agreements.signing import amend
 
 MONTH = {
     "month": "2024-08",
@@ -59,3 +62,17 @@ def test_a_site_list_with_its_own_headings_is_read_once_they_are_explained(draft
 
     assert send().data["problems"][0]["field"] == "site_file"
     assert send(read_columns="site=Store").data["site_count"] == 1
+
+
+def test_an_amendment_keeps_five_mw_and_the_page_says_when_the_sites_no_longer_add_up(cast, web):
+    mra = contracts.mra(cast, cast.month(1), cast.month(3) - DAY)
+
+    def derate(mw):
+        row = {"term": "capacity_mw", "first_month": cast.month(2), "value": mw}
+        amend(cast, mra.agreement, None, "qse-alder", kind="terms", resource=mra.resource, changes=[row])
+
+    with pytest.raises(Refused, match="at least 5 MW"):
+        derate("4.9")
+    assert "MW of sites" not in web("staff").get(f"/mras/{mra.pk}/").text
+    derate("5")
+    assert f"{cast.month(2):%B %Y}: 10 MW of sites, 5 MW contracted" in web("staff").get(f"/mras/{mra.pk}/").text

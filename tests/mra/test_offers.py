@@ -1,5 +1,6 @@
 import hashlib
 import io
+import json
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -29,7 +30,7 @@ def site(mw=10, **more):
     return {"site": esi_id("X"), "capacity_mw": mw} | more
 
 
-CAPITAL = {"description": "Switch", "cost": Decimal(900), "life_years": 5}
+CAPITAL = {"description": "Switch", "cost": Decimal(900), "life_years": Decimal(5)}
 CASES = [
     ({"mw": 5}, None),
     ({"mw": Decimal("4.999")}, "3.14.4.1(5)"),
@@ -64,6 +65,8 @@ CASES = [
     ({"kind": "generation_resource", "combined_cycle": True, "configuration": "1x1, 2x1"}, "3.14.4.1(14)"),
     ({"months": [month(capex=900)], "capital_items": [CAPITAL]}, None),
     ({"months": [month(capex=901)], "capital_items": [CAPITAL]}, "3.14.1.11(2)"),
+    ({"months": [month(target_availability_pct=Decimal("0.95"))]}, "3.14.4.1(16)"),
+    ({"sites": [site(site="meter9", noie="QALDER")]}, "3.14.4.1(2)(c)"),
     ({"conditional": True}, "3.14.4.1(2)(c)"),
 ]
 
@@ -74,11 +77,19 @@ def test_each_condition_is_checked_under_its_section(cast):
         add_resource(staff, code=code, kind="generation_resource", qse=companies[qse])
     add_site(staff, code=esi_id("IDR"), metering="idr")
     contracts.mra(cast)
+    contracts.mra(cast, code="CITY_HALL", site="METER9")
+    edit_participant(companies["QALDER"], cast.act("admin"), noie=True)
     rfp = steps.rfp(cast, studied=f"old_ct\n{esi_id('STUDIED')}")
     steps.offer(cast, rfp, "OTHER")
     steps.offer(cast, rfp, "RIVAL", "qse-birch")
     found = [sections(steps.offer(cast, rfp, submit=False, **values), cast) for values, _ in CASES]
     assert found == [[section] if section else [] for _, section in CASES]
+
+
+def test_a_resource_is_not_offered_for_a_month_that_another_agreement_touches(cast):
+    contracts.mra(cast, stop=date(2024, 8, 10), code="ELM")
+    offer = steps.offer(cast, steps.rfp(cast, start_date=date(2024, 8, 11)), submit=False)
+    assert sections(offer, cast) == ["3.14.4.1(2)(c)"]
 
 
 def test_all_problems_are_reported_together(cast):
@@ -160,7 +171,7 @@ def test_an_amendment_sends_offers_back_and_checks_them_again(cast):
     assert offer.status == "submitted"
 
 
-def filled_sheet(client, rfp, /, sites=2, **changes):
+def filled_sheet(client, rfp, /, sites=2, row=2, target=95, **changes):
     blank = b"".join(client.get(f"/api/v1/rfps/{rfp.pk}/offer-sheet.xlsx").streaming_content)
     book = openpyxl.load_workbook(io.BytesIO(blank))
     stated = {"code": "ELM", "kind": "demand_response", "metering": "advanced", "testing_on": date(2024, 7, 1)}
@@ -168,13 +179,13 @@ def filled_sheet(client, rfp, /, sites=2, **changes):
     stated |= dict.fromkeys(Offer.ATTESTATIONS, "Y") | {"question_1": "Diesel"} | changes
     for item, value, _ in book["Offer"].iter_rows(min_row=2):
         value.value = stated.get(item.value, value.value)
-    for column, value in enumerate([10, 95, 12.5, 900], 4):
-        book["Months"].cell(2, column, value)
+    for column, value in enumerate([10, target, 12.5, 900], 4):
+        book["Months"].cell(row, column, value)
     for n in range(sites):
         book["Sites"].append([f"10443720{n:09}", 10 / sites])
     book["Capital"].append(["Switch", 900, 7, None, 5])
     book.save(out := io.BytesIO())
-    return {"rfp": rfp.pk, "sheet": SimpleUploadedFile("offer.xlsx", out.getvalue())}
+    return {"rfp": rfp.pk, "offer_sheet": SimpleUploadedFile("offer.xlsx", out.getvalue())}
 
 
 def test_the_offer_sheet_is_read_back(cast, api):
@@ -182,18 +193,44 @@ def test_the_offer_sheet_is_read_back(cast, api):
     made = alder.post("/api/v1/offers/", filled_sheet(alder, rfp, 200), format="multipart").json()
     assert (made["event_price"], made["fuel_adder"], made["temporal_constraints"]) == ("1500", "-0.25", "-none-")
     assert (made["months"][0]["standby_price"], made["months"][0]["hours_ending"]) == ("12.5", "15-19")
-    assert (made["answers"], made["capital_items"][0]["macrs_class"]) == ({"Fuel?": "Diesel"}, 5)
+    assert made["answers"] == [{"question": "Fuel?", "answer": "Diesel"}]
+    assert made["capital_items"][0]["macrs_class"] == 5
     assert alder.patch(made["url"], {"description": "Stores"}).json()["site_count"] == 200
     assert alder.post(made["url"] + "submit/").json()["status"] == "submitted"
+
+
+def test_an_offer_comes_back_unchanged_through_its_own_sheet(cast, api):
+    rfp, alder = steps.rfp(cast, due=steps.weeks_away(), extra_questions="Fuel?"), api("qse-alder")
+    engine = steps.offer(cast, rfp, "ENGINE", kind="other_generation", answers={"Fuel?": "Gas"})
+    stated = {"description": '=Stores; "north", and\nsouth', "fuel_adder": Decimal("-0.125"), "heat_rate": 1000}
+    stated |= {"months": [month(price=Decimal("12.345"), capex=900)], "capital_items": [CAPITAL]}
+    stated |= {"sites": [site(3, substation="007"), site(10, month=AUGUST)], "answers": {"Fuel?": "0123"}}
+    offer = steps.offer(cast, rfp, colocated_with=engine, conditional=True, **stated)
+    url = f"/api/v1/offers/{offer.pk}/"
+
+    def received():
+        return json.loads(alder.get(url + "offer.json").getvalue()) | {"received_at": None}
+
+    before, sheet = received(), SimpleUploadedFile("offer.xlsx", alder.get(url + "offer-sheet.xlsx").getvalue())
+    assert alder.post(url + "revise/", {"offer_sheet": sheet}, format="multipart").status_code == 200
+    assert received() == before
+
+
+def test_a_fault_in_a_month_names_its_row_of_the_sheet(cast, api):
+    needs = [steps.HOURS | {"constraint": "N", "month": date(2024, 7, 1), "last_month": AUGUST, "relief_mw": 5}]
+    rfp, alder = steps.rfp(cast, due=steps.weeks_away(), start_date=date(2024, 7, 1), needs=needs), api("qse-alder")
+    answer = alder.post("/api/v1/offers/", filled_sheet(alder, rfp, row=3, target=120), format="multipart")
+    assert "Sheet Months, row 3, Target Availability" in answer.text
 
 
 @pytest.mark.parametrize(
     ("changes", "said"),
     [
         ({"rfp": "RFP-2020-09"}, "is for RFP-2020-09"),
-        ({"event_price": "a lot"}, "Sheet Offer, row 14, column value"),
-        ({"event_price": -1}, "event_price: Ensure this value is greater"),
-        ({"code": None}, "code: This field is required"),
+        ({"event_price": "a lot"}, "Sheet Offer, row 16, column value"),
+        ({"event_price": -1}, "Sheet Offer, row 16, event_price: Ensure this value is greater"),
+        ({"code": None}, "Sheet Offer, row 3, code: This field is required"),
+        ({"colocated_with": "NOBODY"}, "Name your Other Generation offer"),
     ],
 )
 def test_a_faulty_sheet_is_refused_with_its_place(cast, api, changes, said):

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 
@@ -7,6 +7,7 @@ from core.models.deadlines import Deadline
 from market.models.notices import Notice
 from mra.models.rfps import Rfp
 from mra.services import rfps
+from protocols.calendar import day_start
 from protocols.refusals import Refused
 from rmr.services import nso_clock
 from tests.mra import procurement as steps
@@ -53,3 +54,22 @@ def test_staff_are_warned_once_the_unit_is_withdrawn_and_a_draft_is_not_issued(c
     assert ["Consider cancelling" in page for page in pages] == [True, False]
     with pytest.raises(Refused, match="withdrawn from its NSO"):
         rfps.issue_rfp(draft, act)
+
+
+def test_an_amendment_says_what_changed_and_leaves_a_business_day_to_confirm(cast):
+    monday = day_start(date(2024, 6, 3)) + timedelta(hours=15)
+    rfp, needs = steps.rfp(cast, due=monday), [steps.HOURS | {"constraint": "North", "relief_mw": 25}]
+    with pytest.raises(Refused, match="First extend the deadline"):
+        rfps.amend_rfp(rfp, cast.act("staff", date(2024, 5, 31), "More."), needs=needs)
+    rfps.amend_rfp(rfp, cast.act("staff", date(2024, 5, 30), "More."), needs=needs, title="Elm", studied="HIDDEN_1")
+    assert rfp.changes[0]["text"].startswith("More.\n\nChanged: the relief needed.\n\n")
+
+
+def test_an_extension_names_what_moved_and_brings_no_deadline_closer(cast):
+    rfp, act = steps.rfp(cast), cast.act("staff", steps.OFFERED, "Asked for.")
+    unmoved, soon = {"offers_due_at": rfp.offers_due_at}, day_start(date(2024, 5, 20))
+    for closer in ({"questions_due_at": soon}, {"review_due_at": day_start(steps.ISSUED)}):
+        with pytest.raises(Refused, match="Give a time from"):
+            rfps.extend_rfp(rfp, act, **unmoved, **closer)
+    rfps.extend_rfp(rfp, act, **unmoved, review_due_at=soon)
+    assert rfp.changes[0]["text"] == "Review requests are now due by 2024-05-20 00:00 CPT. Asked for."

@@ -85,6 +85,7 @@ def _agreement(demo: Demo, qse: str, start: date, stop: date) -> None:
             resource=resource,
             sites=sites,
             months=[terms | {"month": month} for month in months(start, stop)],
+            description=f"{mra['name']}, near the Elm Grove substation.",
             ramp_minutes=30,
             event_price=1500,
             variable_price=140,

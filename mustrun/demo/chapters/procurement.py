@@ -1,17 +1,22 @@
-"""an awarded RFP, and an open one with sealed offers"""
+"""an awarded RFP, one in evaluation, and an open one with sealed offers"""
 
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
+from core.acts import Act
 from core.deadlines import waive_deadline
+from core.files import receive
 from core.jobs import drain
+from core.services.people import add_participant
+from market.models.resources import Resource
 from market.services.resources import add_resource
 from mra.models.evaluations import RMR_UNIT
 from mra.models.offers import Offer
 from mra.models.rfps import Rfp
 from mra.offer_sheets import needed_months
 from mra.services import awards, offers, rfps
+from mra.services.authorizations import file_authorization
 from mra.services.evaluations import evaluate_offers
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
@@ -35,30 +40,49 @@ SEALED = {
     "JUNIPER_STORES": ("qse-alder", "demand_response", 18, 30, "16.25", ""),
     "POPLAR_ENGINES": ("qse-birch", "other_generation", 22, 2, "19.00", ""),
 }
+WEIGHED = {
+    "SAGE_BATTERY": ("qse-birch", "generation_resource", 30, 0, "13.00", "-0.40"),
+    "TUPELO_SCHOOLS": ("qse-alder", "demand_response", 12, 8, "15.50", "-0.35"),
+    "LINDEN_CT": ("qse-alder", "generation_resource", 28, 0, "24.00", "-0.42"),
+}
+ASSUMED = {"events_per_month": 1, "hours_per_event": 4, "fuel_price": Decimal("3.2"), "energy_price": 30}
 
 
-def _offer(demo: Demo, rfp: Rfp, day: date, code: str, **more: Any) -> Offer:
-    listed = AWARDED | SEALED
+def _at_three(day: date) -> datetime:
+    return day_start(day) + timedelta(hours=15)
+
+
+def _unit(demo: Demo, act: Act, name: str, mw: int) -> Resource:
+    owned = {"qse": demo.companies["QBIRCH"], "owner": demo.companies["BAYOUGEN"], "capacity_mw": mw}
+    return add_resource(act, code=f"{name.upper()}_1", name=f"{name} unit 1", kind="generation_resource", **owned)
+
+
+def _offer(demo: Demo, rfp: Rfp, day: date, code: str, noie: str | None = None, **more: Any) -> Offer:
+    listed = AWARDED | SEALED | WEIGHED
     (user, kind, mw, count, price, _), number = listed[code], list(listed).index(code)
     act, generates = demo.act(user, day), kind != "demand_response"
     terms = {"capacity_mw": mw, "target_availability_pct": 95, "standby_price": Decimal(price)}
     capex = {"capex": Decimal(5000)} if "capital_items" in more else {}
+    sites = [
+        {"site": f"100000{number + 1:02}{n:09}", "capacity_mw": Decimal(mw) / count, "noie": noie} for n in range(count)
+    ]
+    burns = generates and "storage_mwh" not in more
     offer = offers.draft_offer(
         act,
         rfp=rfp,
         code=code,
         kind=kind,
-        description=f"{code.replace('_', ' ').capitalize()}, near the Ridge substation.",
+        description=f"{code.replace('_', ' ').title()}, near the {rfp.constraints()[0]} line.",
         metering="advanced" if count else "eps",
         testing_on=rfp.start_date - 21 * DAY,
         temporal_constraints="At most six hours a day, with two hours between runs.",
         weather_sensitive=None if generates else False,
-        settlement_point=data.HUB,
+        settlement_point=data.HUB if generates else "",
         ramp_minutes=30,
         event_price=1200,
-        **({"heat_rate": Decimal("10.4")} if generates else {"variable_price": 150}),
+        **({"heat_rate": Decimal("10.4")} if burns else {"variable_price": 150}),
         months=[row | terms | capex for row in needed_months(rfp)],
-        sites=[{"site": f"1000000{number + 1}{n:09}", "capacity_mw": Decimal(mw) / count} for n in range(count)],
+        sites=sites,
         answers=dict.fromkeys(rfp.asked, "Twelve hours."),
         **dict.fromkeys(Offer.ATTESTATIONS, True),
         **more,
@@ -74,7 +98,7 @@ def _awarded(demo: Demo) -> None:
         act,
         nso_unit=unit,
         description="Without Laurel 2, the Elm to Ridge line overloads on weekday afternoons.",
-        offers_due_at=day_start(demo.ago(34)) + timedelta(hours=15),
+        offers_due_at=_at_three(demo.ago(34)),
         **rfps.from_need(unit),
     )
     rfps.issue_rfp(rfp, act)
@@ -92,10 +116,7 @@ def _awarded(demo: Demo) -> None:
     evaluation = evaluate_offers(
         rfp,
         act,
-        events_per_month=1,
-        hours_per_event=4,
-        fuel_price=Decimal("3.2"),
-        energy_price=30,
+        **ASSUMED,
         rmr_capacity_mw=unit.max_mw,
         rmr_eligible_cost=5_400_000,
         rmr_capital_cost=600_000,
@@ -109,19 +130,55 @@ def _awarded(demo: Demo) -> None:
     chosen, act = evaluation.choice["keys"], demo.act("staff", demo.ago(12))
     awards.recommend_award(evaluation, demo.act("staff", demo.ago(26)), chosen=chosen)
     board_decides(demo, unit, "mra", act.today)
-    awards.record_award(evaluation, act, chosen=chosen, decided_on=act.today, resolution="Item 7")
+    awards.record_award(evaluation, act, chosen=chosen, decided_on=act.today, board_resolution="Item 7")
+
+
+def _in_evaluation(demo: Demo) -> None:
+    """It was amended, and has a battery and sites in a NOIE's territory. Staff have yet to recommend."""
+    act, start = demo.act("staff", demo.ago(45)), demo.month(4)
+    need = {"constraint": "Mill Creek 138 kV", "month": start, "last_month": demo.month(7), "days": "Mon-Fri"}
+    need |= {"hours_ending": "16-20", "relief_mw": 11}
+    rfp = rfps.draft_rfp(
+        act,
+        title="Alternatives to REDBUD_1",
+        description="Without Redbud 1, the Mill Creek line overloads after the loss of its parallel circuit.",
+        resource=_unit(demo, act, "Redbud", 90),
+        start_date=start,
+        stop_date=demo.month(8) - DAY,
+        needs=[need],
+        offers_due_at=_at_three(demo.ago(6)),
+    )
+    rfps.issue_rfp(rfp, act)
+    noie = add_participant(
+        demo.act("admin", demo.ago(40)), code="ELMCITY", name="Elm City Utilities", kind="tdsp", noie=True
+    )
+    letter = receive("authorization.txt", b"Alder Energy Services may represent our customers' sites as MRAs.")
+    signed = {"signed_by": "General manager", "signed_on": demo.ago(33), "letter": letter}
+    file_authorization(demo.act("qse-alder", demo.ago(31)), noie=noie, **signed)
+    early = _offer(demo, rfp, demo.ago(27), "TUPELO_SCHOOLS", noie.code)
+    rfps.amend_rfp(
+        rfp, demo.act("staff", demo.ago(21), "The load forecast has risen."), needs=[need | {"relief_mw": 12}]
+    )
+    offers.confirm_offer(early, demo.act("qse-alder", demo.ago(19)))
+    _offer(demo, rfp, demo.ago(10), "SAGE_BATTERY", storage_mwh=120)
+    _offer(demo, rfp, demo.ago(7), "LINDEN_CT")
+    factors = [
+        {"candidate": code, "constraint": need["constraint"], "shift_factor": Decimal(row[-1])}
+        for code, row in WEIGHED.items()
+    ]
+    evaluate_offers(rfp, demo.act("staff", demo.ago(2)), **ASSUMED, shift_factors=factors)
+    drain(documents=False)
 
 
 def _open(demo: Demo) -> None:
     act, start, last = demo.act("staff", demo.ago(12)), demo.month(5), demo.month(10)
-    owned = {"qse": demo.companies["QBIRCH"], "owner": demo.companies["BAYOUGEN"], "capacity_mw": 120}
     need = {"constraint": "Oak Bend 138 kV", "month": start, "last_month": last, "days": "Mon-Fri"}
     due = {"questions": 14, "review": 10, "offers": 28}
     rfp = rfps.draft_rfp(
         act,
         title="Alternatives to SUMAC_1",
         description="Until a second transformer is in service, the Oak Bend line needs relief at the evening peak.",
-        resource=add_resource(act, code="SUMAC_1", name="Sumac unit 1", kind="generation_resource", **owned),
+        resource=_unit(demo, act, "Sumac", 120),
         start_date=start,
         stop_date=demo.month(11) - DAY,
         extra_questions=FUEL_QUESTION,
@@ -129,7 +186,7 @@ def _open(demo: Demo) -> None:
             need | {"hours_ending": "15-20", "relief_mw": 6},
             need | {"month": demo.month(7), "last_month": demo.month(8), "hours_ending": "17-19", "relief_mw": 9},
         ],
-        **{f"{name}_due_at": day_start(demo.ago(-days)) + timedelta(hours=15) for name, days in due.items()},
+        **{f"{name}_due_at": _at_three(demo.ago(-days)) for name, days in due.items()},
     )
     rfps.issue_rfp(rfp, act)
     text = "May an offer cover only some of the months?"
@@ -143,6 +200,7 @@ def _open(demo: Demo) -> None:
 
 def build(demo: Demo) -> None:
     _awarded(demo)
+    _in_evaluation(demo)
     _open(demo)
     for deadline in nso_clock.RFP.on(NsoUnit.objects.get(resource__code="CYPRESS_3")).filter(status="open"):
         waive_deadline(deadline, demo.act("staff", demo.ago(62), "The PUCT waived the RFP for this unit."))
