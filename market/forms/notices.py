@@ -4,6 +4,7 @@ from core.access import ADMIN
 from core.forms.base import Form, RecordForm
 from market.models.notices import Notice
 from market.models.subscriptions import Subscription
+from market.services.notices import usual_contact
 
 
 class NoticeForm(RecordForm):
@@ -12,6 +13,10 @@ class NoticeForm(RecordForm):
         fields = ["title", "category", "audience", "days_affected", "body", "additional_information", "contact"]
         widgets = {"title": forms.Textarea({"rows": 1}), "body": forms.Textarea({"rows": 12})}
         help_texts = {"body": "Plain text, which anyone can read once it is issued. Leave out Protected Information."}
+
+    def prepare(self) -> None:
+        if not self.record:
+            self.initial = {**self.initial, "contact": usual_contact()}
 
     def clean_title(self) -> str:
         return " ".join(self.cleaned_data["title"].split())

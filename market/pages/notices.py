@@ -4,7 +4,7 @@ from typing import Any
 from core.access import ERCOT, PUBLIC, Viewer
 from core.actions import Action
 from core.acts import Act
-from core.attributes import Attribute, attributes
+from core.attributes import Attribute
 from core.blocks import Blocks, Buttons, Facts, Heading, Note, Table, Text
 from core.collections import COLLECTIONS, Ask, Collection, href
 from core.values import Link, status_of
@@ -38,8 +38,10 @@ NOTICES = Collection(
     menu="Market",
     about="Announcements to the market, numbered in threads. Once issued, a notice is public and never changes.",
     empty="No notices yet. Filings, RFPs, agreements and invoices draft theirs, and an admin issues them.",
-    key=["issued_at"],
+    key=["number", "title"],
     columns=["category", "issued_at"],
+    open_data=["corrects", "audience", "days_affected", "body", "additional_information", "contact"],
+    related=["corrects"],
     search=["number", "title", "body", "additional_information"],
     filters=["category", "issued_at"],
     public=True,
@@ -52,13 +54,6 @@ NOTICES = Collection(
         Action(notices.restore_notice),
     ],
     papers=[notice_pdf],
-)
-# Every reader sees the whole text, in its customary order. Only the history of the drafts is kept for insiders.
-NOTICES.open_attributes = attributes(
-    [
-        *("issued_at", "number", "category", "title", "corrects", "audience", "days_affected"),
-        *("body", "additional_information", "contact", "status"),
-    ]
 )
 
 
@@ -82,13 +77,22 @@ def follow(ask: Ask) -> Blocks:
         yield Text("Staff and Market Participants subscribe once signed in. An admin can add any other address.")
 
 
-@NOTICES.panel("Corrected", who=PUBLIC, order=-2)
+@NOTICES.panel("Notice", who=PUBLIC, order=-1)
+def wording(notice: Notice, user: Viewer) -> Blocks:
+    yield Text(notice.body)
+    if notice.additional_information:
+        yield Heading("Additional information")
+        yield Text(notice.additional_information)
+    yield Facts.of(notice, "corrects", "audience", "days_affected", "contact")
+
+
+@NOTICES.panel("Corrected", who=PUBLIC, order=-3)
 def corrected(notice: Notice, user: Viewer) -> Blocks:
     if later := list(Notice.objects.filter(corrects=notice, status="issued")):
         yield Note("A later notice corrects this one.", "waiting", later)
 
 
-@NOTICES.panel("Deadline", order=-1)
+@NOTICES.panel("Deadline", order=-2)
 def deadline_to_meet(notice: Notice, user: Viewer) -> Blocks:
     due = notice.deadline
     if due and due.status == "open" and due.readers.allows(user, due):
@@ -125,8 +129,8 @@ SUBSCRIPTIONS = Collection(
     menu="Administration",
     about="Who gets Market Notices by e-mail. Users subscribe themselves, and admins add outside addresses.",
     empty="Nobody is subscribed yet.",
-    columns=[Attribute("address", "E-mail"), Attribute("category_names", "Notices")],
-    data=["user", "categories"],
+    columns=[Attribute("address", "E-mail", called="email"), Attribute("category_names", "Notices", page_only=True)],
+    data=["user", Attribute("categories", holds=list[str])],
     search=["email", "user__name", "user__username", "user__email"],
     related=["user"],
     listed_for=ERCOT,

@@ -25,11 +25,17 @@ def thread(topic: str) -> QuerySet[Notice]:
     return Notice.objects.filter(topic=topic).exclude(status="discarded")
 
 
+def usual_contact() -> str:
+    """That of the latest notice to give one, so that it is typed only when it changes."""
+    return Notice.objects.filter(status="issued").exclude(contact="").values_list("contact", flat=True).first() or ""
+
+
 def draft_notice(
     act: Act, record: Any, *, title: str, body: str, deadline: Deadline | None = None, **details: str
 ) -> Notice:
     """Draft the notice that a step calls for, in the thread of `record`. Issuing it meets `deadline`."""
     notice = Notice(title=title[:300], body=body, topic=topic_of(record), deadline=deadline, **details)
+    notice.contact = notice.contact or usual_contact()
     notice.audience, notice.days_affected = notice.audience[:200], notice.days_affected[:200]
     return save(notice, act.by_system, "Drafted")
 

@@ -16,6 +16,8 @@ from market.models.subscriptions import Subscription
 from market.papers.notices import notice_text
 from protocols.refusals import Problem, Refused
 
+_WHY = "This address is subscribed to Market Notices in Mustrun."
+
 
 @creates(STAFF | PARTICIPANT)
 def subscribe(act: Act, *, categories: Sequence[str], email: str = "") -> Subscription:
@@ -74,4 +76,4 @@ def mail_notice(attempt: Attempt) -> None:
     with attempt.finishing():
         for each in recipients(notice):
             link = f"{settings.SITE_URL}/unsubscribe/{each.key}/"
-            send(notice, [each.address], str(notice), f"{text}\nUnsubscribe: {link}\n", unsubscribe=link)
+            send(notice, [each.address], str(notice), f"{text}\n\n{_WHY}\nUnsubscribe: {link}\n", unsubscribe=link)

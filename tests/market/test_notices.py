@@ -57,6 +57,7 @@ def test_staff_draft_an_admin_issues_and_then_anyone_reads_it(cast, api, web):
     number = api("admin").post(f"{url}issue/").data["number"]
     assert api("staff").patch(url, {"body": "Changed"}).status_code == 409
     assert api("qse-alder").get(url).data["body"] == "It stays in service."
+    assert notices.draft_notice(cast.act("staff"), cast.users["owner"], title="A", body="B").contact == "The desk"
     assert api("qse-alder").get(f"{url}history/").status_code == 403
     text = web().get(page).text
     assert "It stays in service." in text and "Unit &lt;b&gt;5&lt;/b&gt;" in text and "<b>" not in text
