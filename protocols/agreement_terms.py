@@ -15,6 +15,8 @@ LONGEST_EXTENSION = _days("LONGEST_EXTENSION", "Longest extension of an agreemen
 EXTENSION_NOTICE = _days("EXTENSION_NOTICE", "Notice of an extension", "22B 3(B)", 30)
 TERMINATION_NOTICE = _days("TERMINATION_NOTICE", "Notice of termination at ERCOT's discretion", "22B 3(A)(2)", 90)
 MRA_DEFAULT_NOTICE = _days("MRA_DEFAULT_NOTICE", "Notice of termination for an MRA's Default", "22 MRA 2(L)", 7)
+INVALIDITY_NOTICE = _days("INVALIDITY_NOTICE", "Notice of termination after a provision is struck", "22B 13(F)", 3)
+MAIL_DELIVERY = _days("MAIL_DELIVERY", "Time after which a mailed notice counts as delivered", "22B 1(L)", 3)
 FORCE_MAJEURE_NOTICE = _days("FORCE_MAJEURE_NOTICE", "Time to claim Force Majeure", "22B 10(C)(1)", 14)
 DEFAULT_EVENTS = Parameter(
     "DEFAULT_EVENTS", "Unexcused Misconduct Events that are a Default", "22B 10(A)(3)(d)", "events", {ALWAYS: 3}

@@ -11,4 +11,4 @@ class AgreementForm(RecordForm):
 
 
 class ConfirmForm(Form):
-    signed_copy = forms.FileField(required=False, help_text="A scan of the signed agreement.")
+    attachment = forms.FileField(label="Signed copy", required=False, help_text="A scan of the signed agreement.")

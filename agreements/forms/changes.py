@@ -10,15 +10,13 @@ from agreements.keepers import KEEPERS, keeper_of
 from agreements.models.capital import CapitalItem
 from agreements.models.changes import Amendment, Assignment, Termination
 from agreements.models.signatures import Side, side_of
-from agreements.papers.letters import amendment_for_signature
+from agreements.papers.amendments import for_signature
 from agreements.services.terminations import GROUNDS
 from core.attributes import Attribute
 from core.forms.base import Form, RecordForm
 from core.forms.fields import DateField, MonthField, RecordField, RowsField
 from core.models.participants import Participant
 from market.models.resources import Resource
-
-_CAPITAL = ["description", "cost", "life_years", "salvage_value", "macrs_class"]
 
 
 def _agreement(record: Any) -> Any:
@@ -52,32 +50,37 @@ class ChangeRowForm(Form):
 class CapitalRowForm(RecordForm):
     class Meta(RecordForm.Meta):
         model = CapitalItem
-        fields = _CAPITAL
+        fields = CapitalItem.ESTIMATES
+
+    def clean(self) -> None:
+        cost, salvage = (self.cleaned_data.get(name) for name in ("cost", "salvage_value"))
+        if cost is not None and salvage is not None and salvage > cost:
+            self.add_error("salvage_value", "This is more than the item costs.")
 
 
-class NewCapitalItemForm(RecordForm):
+class NewCapitalItemForm(CapitalRowForm):
     class Meta(RecordForm.Meta):
         model = CapitalItem
-        fields = [*_CAPITAL, "resource", "placed_in_service"]
+        fields = [*CapitalItem.ESTIMATES, "resource", "placed_in_service"]
 
     def prepare(self) -> None:
         if self.record:
             _its_resources(self)
 
 
-class CapitalItemForm(RecordForm):
+class CapitalItemForm(CapitalRowForm):
     class Meta(RecordForm.Meta):
         model = CapitalItem
-        fields = [*_CAPITAL, "placed_in_service", "actual_cost", "reclassified"]
+        fields = [*CapitalItem.ESTIMATES, "placed_in_service", "actual_cost", "reclassified"]
 
 
 class AmendmentForm(Form):
     kind = forms.ChoiceField(choices=Amendment.Kind.choices, initial=Amendment.Kind.TERMS.value)
     resource = RecordField(Resource.objects.all(), label="MRA", required=False)
-    purpose = words("Purpose", "Why it is needed, and anything else that is agreed.")
+    purpose = words("Purpose", "Why it is needed, and anything else that is agreed. It is part of the public copy.")
     stop_date = DateField(label="Later Stop Date", required=False, help_text="Only if the term is to be longer.")
     changes = RowsField(ChangeRowForm, label="Changes to the monthly terms", required=False)
-    capital = RowsField(CapitalRowForm, label="Added capital items", required=False)
+    capital_items = RowsField(CapitalRowForm, label="Added capital items", required=False)
 
     def prepare(self) -> None:
         if not self.record:
@@ -85,6 +88,7 @@ class AmendmentForm(Form):
         _its_resources(self)
         if _agreement(self.record).service != "rmr":
             keep_choices(self, "kind", [Amendment.Kind.TERMS])
+            self.fields["kind"].widget = forms.HiddenInput()
         if isinstance(self.record, Amendment):
             self.initial = forms.model_to_dict(self.record, list(self.fields))
             self.initial["changes"] = [
@@ -100,7 +104,7 @@ class LongTermForm(Form):
 
 
 class SignAmendmentForm(SignForm):
-    paper = amendment_for_signature
+    paper = for_signature
 
 
 class ExtensionForm(LongTermForm):
@@ -123,7 +127,8 @@ class TerminationForm(Form):
 
     def prepare(self) -> None:
         if self.record:
-            keep_choices(self, "ground", GROUNDS[side_of(self.user)])
+            grounds = GROUNDS[self.record.service]
+            keep_choices(self, "ground", [each for each in grounds if side_of(self.user) in grounds[each]])
             _its_resources(self)
 
 
@@ -132,12 +137,13 @@ class EarlierTerminationForm(TerminationForm):
     noticed_on = DateField(label="Notice given on")
     last_day = DateField(label="Last day of service")
     explanation = words("Explanation")
-    scan = forms.FileField(label="Copy of the notice", required=False)
+    attachment = forms.FileField(label="Copy of the notice", required=False)
 
     field_order = ["side", "ground", "noticed_on", "last_day"]
 
     def prepare(self) -> None:
         if self.record:
+            keep_choices(self, "ground", GROUNDS[self.record.service])
             _its_resources(self)
 
 

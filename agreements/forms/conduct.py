@@ -27,22 +27,22 @@ def keep_choices(form: forms.BaseForm, name: str, allowed: object) -> None:
 class CaseForm(Form):
     resource = RecordField(Resource.objects.all(), label="Unit or MRA")
     date = DateField(label="Operating Day")
-    hours = forms.CharField(label="Hours ending", max_length=100, help_text="Such as 15-17,20")
+    hours_ending = forms.CharField(label="Hours ending", max_length=100, help_text="Such as 15-17,20")
     evidence = words("Evidence")
 
     def prepare(self) -> None:
         under = Q(rmr_units__agreement__status__in=BINDING) | Q(mras__agreement__status__in=BINDING)
         self.narrow("resource", Resource.objects.filter(under).distinct())
 
-    def clean_hours(self) -> list[int]:
+    def clean_hours_ending(self) -> list[int]:
         try:
-            return sorted(parse_hours_ending(self.cleaned_data["hours"]))
+            return sorted(parse_hours_ending(self.cleaned_data["hours_ending"]))
         except Refused as refusal:
             raise forms.ValidationError(str(refusal)) from None
 
 
 class ResponseForm(Form):
-    statement = words("Your response", "What happened, and what you knew when you reported the availability.")
+    response = words("Your response", "What happened, and what you knew when you reported the availability.")
     attachment = forms.FileField(required=False)
 
 
@@ -60,9 +60,11 @@ class ExcuseForm(DecisionForm):
 
 class BreachForm(RecordForm):
     delivered_on = DateField(
-        label="Notice delivered", required=False, help_text="If it was delivered on paper before today."
+        label="Notice delivered on",
+        required=False,
+        help_text="Blank: today. A notice by registered mail counts as delivered three days after it is mailed.",
     )
-    evidence = forms.FileField(required=False)
+    attachment = forms.FileField(label="Evidence", required=False)
 
     class Meta(RecordForm.Meta):
         model = Breach
@@ -78,16 +80,16 @@ class BreachForm(RecordForm):
 
 
 class BeginForm(Form):
-    plan = words("The work that has begun")
+    cure_plan = words("The work that has begun")
 
 
 class LongerCureForm(Form):
-    delay = words("Why it cannot reasonably be cured in time")
+    delay_cause = words("Why it cannot reasonably be cured in time")
 
 
 class CureForm(Form):
-    cure = words("How it was cured")
-    evidence = forms.FileField(required=False)
+    cure_report = words("How it was cured")
+    attachment = forms.FileField(label="Evidence", required=False)
 
 
 class ExcuseBreachForm(Form):

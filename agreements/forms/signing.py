@@ -13,7 +13,7 @@ from core.forms.fields import DateField
 class BoardForm(Form):
     board_approved_on = DateField(label="Approved by the Board on")
     board_resolution = forms.CharField(max_length=300, required=False, help_text="Its number or title.")
-    minutes = forms.FileField(label="Copy of the resolution", required=False)
+    attachment = forms.FileField(label="Copy of the resolution", required=False)
 
 
 class ReopenForm(Form):
@@ -41,7 +41,7 @@ class ExitStrategyForm(Form):
     exit_strategy = forms.CharField(
         widget=forms.Textarea, max_length=20000, help_text="What will end the need for the unit, and when."
     )
-    report = forms.FileField(required=False)
+    attachment = forms.FileField(label="Report to the Board", required=False)
 
 
 class LegalTextForm(RecordForm):

@@ -7,11 +7,11 @@ from django.db.models import F, Q
 
 from core.access import ADMIN, ERCOT, STAFF, SYSTEM, Who, party, where
 from core.blocks import Blocks
-from core.models.base import GuardedManager, GuardedQuerySet, Record, status_field
+from core.models.base import GuardedManager, GuardedQuerySet, status_field
 from core.models.files import StoredFile
 from core.models.participants import Participant
 from core.workflow import SAME, State, Transition, Workflow
-from market.models.resources import Resource
+from market.models.resources import Represented, Resource
 from protocols.calendar import months
 from protocols.refusals import Problem
 
@@ -30,6 +30,7 @@ def signer_of(path: str = "") -> Who:
 
 
 _EITHER = STAFF | signer_of()
+_RMR_SIGNER = Who("the party that signs an RMR agreement", (signer_of() & where(service="rmr")).verdict)
 _CLASSES: dict[str, type["Agreement"]] = {}
 
 
@@ -39,7 +40,7 @@ class ServiceManager(GuardedManager[Any]):
         return found.filter(service=self.model.SERVICE) if self.model.SERVICE else found
 
 
-class Agreement(Record):
+class Agreement(Represented):
     """What RMR and MRA agreements share. Every row loads as the proxy class of its service, which adds the rest."""
 
     class Service(models.TextChoices):
@@ -79,7 +80,7 @@ class Agreement(Record):
         ),
         Transition("approve", ["board"], "signing", STAFF, "Record the Board's approval", "Board approved", waits=True),
         Transition(
-            "offer", ["draft"], "signing", (STAFF | SYSTEM) & _HERE, "Send for signature", "Frozen to sign", waits=True
+            "send", ["draft"], "signing", (STAFF | SYSTEM) & _HERE, "Send for signature", "Frozen to sign", waits=True
         ),
         Transition("sign", ["signing"], SAME, signer_of(), "Sign", "Signed by the Participant", waits=True),
         Transition("countersign", ["signing"], SAME, ADMIN, "Sign for ERCOT", "Signed by ERCOT", waits=True),
@@ -110,7 +111,7 @@ class Agreement(Record):
             "Earlier termination recorded",
         ),
         Transition("assign", ["executed"], SAME, signer_of(), "Assign", "Assignment requested"),
-        Transition("breach", ["executed"], SAME, _EITHER, "Give notice of a breach", "Notice of a breach"),
+        Transition("breach", ["executed"], SAME, STAFF | _RMR_SIGNER, "Give notice of a breach", "Notice of a breach"),
         Transition("force-majeure", BINDING, SAME, _EITHER, "Claim Force Majeure", "Force Majeure claimed"),
         Transition("add-capital-item", ["executed"], SAME, STAFF, "Add a capital item", "Capital item added"),
         Transition(
@@ -137,18 +138,6 @@ class Agreement(Record):
     service = models.CharField(max_length=3, choices=Service.choices, editable=False)
     number = models.CharField(max_length=20, unique=True, editable=False)
     title = models.CharField(max_length=200, help_text="What people call it, such as the unit's name.")
-    qse = models.ForeignKey(
-        Participant, models.PROTECT, verbose_name="QSE", related_name="agreements", limit_choices_to={"kind": "qse"}
-    )
-    owner = models.ForeignKey(
-        Participant,
-        models.PROTECT,
-        verbose_name="Resource Entity",
-        null=True,
-        blank=True,
-        related_name="owner_agreements",
-        limit_choices_to={"kind": "resource_entity"},
-    )
     start_date = models.DateField("Start Date")
     stop_date = models.DateField("Stop Date", help_text="The last day of the term.")
     effective_date = models.DateField(
@@ -205,6 +194,11 @@ class Agreement(Record):
         """The Resource Entity signs an RMR agreement, and the QSE an MRA agreement. The QSE is always the one paid."""
         return self.owner or self.qse
 
+    @property
+    def rules_day(self) -> date:
+        """The Effective Date, whose Protocols govern its payments (22B 2(B))."""
+        return self.effective_date or self.start_date
+
     def qse_on(self, day: date) -> Participant:
         """The QSE that is paid for that day. An assignment changes it only from the first of a month."""
         moves = self.assignments.filter(status__in=("scheduled", "effective"), assignee__kind="qse")
@@ -235,6 +229,11 @@ def binding_between(first_day: date, last_day: date, path: str = "") -> Q:
     """Agreements, or rows with a foreign key `path` to one, whose term touches those days."""
     lookups = {"status__in": BINDING, "start_date__lte": last_day, "stop_date__gte": first_day}
     return Q(**{f"{path}__{name}" if path else name: value for name, value in lookups.items()})
+
+
+def covering(resource: Resource) -> GuardedQuerySet[Any]:
+    """The agreements of either kind that name the resource, at any stage."""
+    return Agreement.objects.filter(Q(unit__resource=resource) | Q(mras__resource=resource)).distinct()  # type: ignore[return-value]
 
 
 def missing_months(name: object, listed: Sequence[date], start_date: date, stop_date: date) -> list[Problem]:

@@ -44,10 +44,10 @@ class ForceMajeure(Record):
 
     agreement = models.ForeignKey(Agreement, models.PROTECT, related_name="force_majeure")
     side = models.CharField("claimed by", max_length=16, choices=Side.choices)
-    began_on = models.DateField("began")
+    began_on = models.DateField("began on")
     aware_on = models.DateField("became aware on")
     noticed_on = models.DateField("notice given on")
-    ended_on = models.DateField("ended", null=True, blank=True)
+    ended_on = models.DateField("ended on", null=True, blank=True)
     particulars = models.TextField("what happened")
     obligations = models.TextField("obligations affected, and the steps being taken")
     status = status_field(workflow)
@@ -89,10 +89,10 @@ class Breach(Record):
             "withdrawn": State("Withdrawn", next="It does not count as a breach.", aside=True),
         },
         Transition("begin", ["noticed"], "curing", _IN_BREACH, "Begin the cure", "Cure begun", waits=True),
-        Transition("extend", ["curing"], "extended", _IN_BREACH, "Give notice of a longer cure", "Longer cure"),
+        Transition("longer-cure", ["curing"], "extended", _IN_BREACH, "Give notice of a longer cure", "Longer cure"),
         Transition("report", CURABLE, "reported", _IN_BREACH, "Report the cure", "Cure reported", waits=True),
         Transition("accept", ["reported"], "cured", _OTHER, "Accept the cure", "Cured", waits=True),
-        Transition("close", CURABLE, "cured", _OTHER, "Record as cured", "Cured", needs_reason=True),
+        Transition("record-cured", CURABLE, "cured", _OTHER, "Record as cured", "Cured", needs_reason=True),
         Transition(
             "reject", ["reported"], "curing", _OTHER, "Reject the cure", "Cure rejected", needs_reason=True, waits=True
         ),
@@ -116,15 +116,15 @@ class Breach(Record):
     side = models.CharField("in breach", max_length=16, choices=Side.choices)
     kind = models.CharField(max_length=32, choices=Kind.choices, default=Kind.MATERIAL)
     description = models.TextField("what happened")
-    occurred_on = models.DateField("occurred")
-    delivered_on = models.DateField("notice delivered")
-    begun_on = models.DateField("cure begun", null=True, blank=True)
-    plan = models.TextField("work to cure it", blank=True)
-    delay = models.TextField("why the cure takes longer", blank=True)
-    cure = models.TextField("how it was cured", blank=True)
+    occurred_on = models.DateField("occurred on")
+    delivered_on = models.DateField("notice delivered on")
+    cure_begun_on = models.DateField("cure begun on", null=True, blank=True)
+    cure_plan = models.TextField("work to cure it", blank=True)
+    delay_cause = models.TextField("why the cure takes longer", blank=True)
+    cure_report = models.TextField("how it was cured", blank=True)
     default_on = models.DateField("Default since", null=True, blank=True)
     default_cause = models.TextField("why it is a Default", blank=True)
-    closed_on = models.DateField("closed", null=True, blank=True)
+    closed_on = models.DateField("closed on", null=True, blank=True)
     force_majeure = models.ForeignKey(
         ForceMajeure, models.PROTECT, verbose_name="Force Majeure claim", null=True, blank=True, related_name="breaches"
     )
@@ -137,4 +137,4 @@ class Breach(Record):
         ordering = ["-delivered_on", "-id"]
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()}, {self.agreement.number}"
+        return f"{self.get_kind_display()} on {self.occurred_on}, {self.agreement.number}"

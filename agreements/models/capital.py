@@ -36,6 +36,8 @@ class CapitalItem(Record):
         help_text="After an early termination, the part that is no longer capital.",
     )
 
+    ESTIMATES = ("description", "cost", "life_years", "salvage_value", "macrs_class")
+
     readers = as_parent("agreement", "agreements.Agreement")
 
     class Meta:

@@ -1,11 +1,14 @@
 """What changes an executed agreement: amendments, extensions, terminations and assignments."""
 
+from typing import Any
+
 from django.db import models
 
 from agreements.models.agreements import Agreement, signer_of
 from agreements.models.breaches import Breach
+from agreements.models.capital import CapitalItem
 from agreements.models.signatures import Side, Signed, other_side, own_side
-from core.access import ADMIN, STAFF, SYSTEM, party
+from core.access import ADMIN, STAFF, SYSTEM, party, where
 from core.models.base import Record, as_parent, status_field
 from core.models.participants import Participant
 from core.workflow import SAME, State, Transition, Workflow
@@ -13,6 +16,7 @@ from market.models.resources import Resource
 
 _INSIDERS = as_parent("agreement", "agreements.Agreement")
 _SIGNER = signer_of("agreement")
+_UNPOSTED = where(posted_at__isnull=True)
 
 
 class Amendment(Record):
@@ -24,7 +28,7 @@ class Amendment(Record):
     class Kind(models.TextChoices):
         TERMS = "terms", "Agreed change of terms"
         EQUIPMENT = "equipment", "Major equipment modification"
-        BUDGET = "budget", "Capacity or Target Availability after a rejected budget item"
+        BUDGET = "budget", "After a rejected budget item"
 
     workflow = Workflow(
         {
@@ -34,10 +38,11 @@ class Amendment(Record):
             "withdrawn": State("Withdrawn", aside=True),
         },
         Transition("edit", ["proposed"], SAME, STAFF | _SIGNER, "Revise", "Revised"),
-        Transition("offer", ["proposed"], "signing", STAFF, "Send for signature", "Frozen to sign", waits=True),
+        Transition("send", ["proposed"], "signing", STAFF, "Send for signature", "Frozen to sign", waits=True),
         Transition("sign", ["signing"], SAME, _SIGNER, "Sign", "Signed by the Participant", waits=True),
         Transition("countersign", ["signing"], SAME, ADMIN, "Sign for ERCOT", "Signed by ERCOT", waits=True),
         Transition("execute", ["signing"], "executed", SYSTEM, "Execute", "Executed"),
+        Transition("post", ["executed"], SAME, STAFF & _UNPOSTED, "Post publicly", "Posted publicly", waits=True),
         Transition(
             "withdraw",
             ["proposed", "signing"],
@@ -55,14 +60,16 @@ class Amendment(Record):
     purpose = models.TextField(help_text="Why it is needed, and anything else that is agreed.")
     resource = models.ForeignKey(Resource, models.PROTECT, verbose_name="unit or MRA", related_name="+")
     changes = models.JSONField(default=list, blank=True)
-    capital = models.JSONField("capital items", default=list, blank=True)
+    capital_items = models.JSONField(default=list, blank=True)
     former_stop_date = models.DateField("Stop Date before")
     stop_date = models.DateField("later Stop Date", null=True, blank=True)
     board_approved_on = models.DateField("approved by the Board on", null=True, blank=True)
     executed_on = models.DateField(null=True, blank=True)
+    posted_at = models.DateTimeField("posted publicly", null=True, blank=True)
     status = status_field(workflow)
 
-    readers = _INSIDERS
+    readers = _INSIDERS | where(posted_at__isnull=False)
+    insiders = _INSIDERS
 
     class Meta:
         ordering = ["-id"]
@@ -70,6 +77,12 @@ class Amendment(Record):
 
     def __str__(self) -> str:
         return f"Amendment {self.number} to {self.agreement.number}"
+
+    def added_items(self) -> list[CapitalItem]:
+        """Its `capital_items`, unsaved."""
+        field: Any = CapitalItem._meta.get_field
+        rows = ({name: field(name).to_python(value) for name, value in row.items()} for row in self.capital_items)
+        return [CapitalItem(resource=self.resource, **row) for row in rows]
 
 
 class AmendmentSignature(Signed, Record):
@@ -113,6 +126,8 @@ class Termination(Record):
         MUTUAL = "mutual", "By mutual agreement"
         DEFAULT = "default", "For the other party's Default"
         CERTIFICATION = "certification", "ERCOT is no longer certified, and has no successor"
+        WARRANTY = "warranty", "ERCOT has materially breached its warranties"
+        INVALIDITY = "invalidity", "A court has struck a provision, and 14 days of talks have failed"
 
     _OTHER = other_side("the other party")
     workflow = Workflow(
@@ -169,7 +184,7 @@ class Assignment(Record):
     OPEN = ("requested", "accepted")
     workflow = Workflow(
         {
-            "requested": State("Requested", "waiting", "The assignee accepts it, or staff consent."),
+            "requested": State("Requested", "waiting", "Nothing changes until it has the answers that it needs."),
             "accepted": State("Accepted by the assignee", "waiting", "It needs ERCOT's consent."),
             "scheduled": State("Scheduled", "active", "The parties change on its effective date."),
             "effective": State("In effect", "good", "Earlier days stay with the QSE that had them."),

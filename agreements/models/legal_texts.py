@@ -21,7 +21,7 @@ MERGE_FIELDS: dict[str, Callable[[Agreement], Any]] = {
     "resources": lambda agreement: list(agreement.resources()),
     "start_date": lambda agreement: agreement.start_date,
     "stop_date": lambda agreement: agreement.stop_date,
-    "effective_date": lambda agreement: agreement.effective_date or agreement.start_date,
+    "effective_date": lambda agreement: agreement.rules_day,
     "board_approved_on": lambda agreement: agreement.board_approved_on,
 }
 

@@ -4,13 +4,17 @@ from dataclasses import replace
 from typing import Any
 
 from agreements.forms.agreements import AgreementForm, ConfirmForm
-from agreements.models.agreements import Agreement
+from agreements.keepers import keeper_of
+from agreements.models.agreements import Agreement, covering
 from agreements.pages import signing
 from agreements.services import agreements
-from core.access import Viewer
+from core.access import PUBLIC, Viewer
 from core.actions import Action
-from core.blocks import Blocks, Note
+from core.blocks import Blocks, Note, Table
 from core.collections import COLLECTIONS, Collection
+from core.values import status_of
+from market.models.resources import Resource
+from market.pages.resources import RESOURCES
 
 SHARED = Collection(
     Agreement,
@@ -56,5 +60,12 @@ def agreement_collection(model: type[Agreement], slug: str, **own: Any) -> Colle
 
 @SHARED.panel("Still to do", order=-9)
 def still_to_do(agreement: Agreement, user: Viewer) -> Blocks:
-    if agreement.status == "draft" and (problems := agreement.term_problems()):
+    if agreement.status == "draft" and (problems := agreements.problems_of(agreement)):
         yield Note("The terms are not complete.", "waiting", list(map(str, problems)))
+
+
+@RESOURCES.panel("Agreements", who=PUBLIC)
+def agreements_of(resource: Resource, user: Viewer) -> Blocks:
+    found = covering(resource).visible_to(user)
+    if rows := [[each, *keeper_of(each).days(each, resource), status_of(each)] for each in found]:
+        yield Table(["Agreement", "Start Date", "Stop Date", "Status"], rows)

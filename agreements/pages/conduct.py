@@ -9,6 +9,7 @@ from agreements.papers import letters
 from agreements.services import breaches, misconduct
 from core.access import STAFF, Viewer
 from core.actions import Action
+from core.attributes import Attribute
 from core.blocks import Blocks, Buttons, Figures, Note, Table, Text
 from core.collections import Collection
 from core.values import Link
@@ -21,11 +22,14 @@ def _what_follows(case: Misconduct) -> Blocks:
     so_far, limit = misconduct.unexcused_events(case.agreement), misconduct.events_to_default(case.agreement)
     total = so_far + case.events
     counted = f"Finding this unexcused takes the term's unexcused Misconduct Events from {so_far} to {total}."
+    if not case.events:
+        counted = f"These hours continue an event that another case counts. The term has {so_far} unexcused."
     if total >= limit:
         yield Note(f"{counted} With {limit} or more, {case.agreement.signer} is in automatic Default.", "bad")
     else:
         yield Text(f"{counted} A total of {limit} is an automatic Default.")
-    yield Text("The Operating Day is charged once, however many events it has.")
+    section = letters.CHARGE_SECTIONS[case.agreement.service]
+    yield Text(f"An unexcused Operating Day is charged once, however many events it has (Protocols {section}).")
 
 
 MISCONDUCT = Collection(
@@ -35,7 +39,7 @@ MISCONDUCT = Collection(
     about="Days on which a unit or MRA was shown as available but did not deliver. Staff decide whether it is excused.",
     empty="No cases. They are proposed from COPs, RUC hours and deployments, or staff open one.",
     key=["resource", "date"],
-    columns=["agreement", "hours_ending", "events"],
+    columns=["agreement", "hours_ending", Attribute("events", called="event_count")],
     fields=["evidence", "response", "ground", "decision", "decided_at"],
     search=["resource__code", "agreement__number"],
     filters=["agreement", "date"],
@@ -65,10 +69,10 @@ BREACHES = Collection(
     menu="Agreements",
     about="Notices of breach with their cure periods, and Defaults.",
     empty="No breaches. A party gives notice of one from the agreement's page.",
-    key=["kind"],
-    columns=["agreement", "side", "occurred_on", "delivered_on"],
+    key=["kind", "occurred_on"],
+    columns=["agreement", "side", "delivered_on"],
     fields=[
-        *("description", "begun_on", "plan", "delay", "cure"),
+        *("description", "cure_begun_on", "cure_plan", "delay_cause", "cure_report"),
         *("default_on", "default_cause", "force_majeure", "closed_on"),
     ],
     search=["agreement__number", "agreement__title"],
@@ -95,7 +99,7 @@ BREACHES = Collection(
         Action(breaches.waive_default),
         Action(breaches.withdraw_breach),
     ],
-    papers=[letters.breach_notice],
+    papers=[letters.default_notice, letters.breach_notice],
 )
 
 

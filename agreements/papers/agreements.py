@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from agreements.models.agreements import BINDING, Agreement
+from agreements.models.capital import CapitalItem
 from agreements.models.legal_texts import LegalText
 from agreements.models.signatures import Signed, signatures_of
 from agreements.papers.frozen import fingerprint, freeze, thaw
 from core.access import PUBLIC, where
+from core.attributes import attributes
 from core.blocks import Block, Facts, Heading, Table, Text
 from core.documents import paper
 from core.files import local_path
@@ -20,6 +22,7 @@ STANDARD_FORMS = {
     "rmr": "the standard form RMR Agreement (Protocols Section 22, Attachment B)",
     "mra": "the standard form MRA supplement (Protocols Section 22), the Market Participant Agreement and the RFP",
 }
+LEFT_OUT = Text("This copy leaves out schedules that are Protected Information (Protocols 1.3.1.1).")
 
 
 def terms(agreement: Agreement, protected: bool) -> Iterator[Block]:
@@ -33,8 +36,9 @@ def terms(agreement: Agreement, protected: bool) -> Iterator[Block]:
         [
             ("Agreement", agreement.number),
             ("Participant", signer.name),
-            ("Paid through the QSE", agreement.qse.name),
-            ("Effective Date", agreement.effective_date or agreement.start_date),
+            ("Participant's DUNS number", signer.duns),
+            ("Paid through the QSE", agreement.owner and agreement.qse.name),
+            ("Effective Date", agreement.rules_day),
             ("Start Date", agreement.start_date),
             ("Stop Date", agreement.stop_date),
             ("Approved by the Board on", agreement.board_approved_on),
@@ -44,6 +48,16 @@ def terms(agreement: Agreement, protected: bool) -> Iterator[Block]:
     if agreement.needs_confirmation:
         yield Text("It takes effect only when ERCOT confirms in writing that every awarded QSE has signed.")
     yield from agreement.terms_blocks(protected)
+    if protected and (items := list(agreement.capital_items.all())):
+        yield Heading("Contributed capital items")
+        yield Text("What is repaid at the end of the term rests on these estimates (Protocols 3.14.1.19).")
+        yield capital_table(items)
+
+
+def capital_table(items: Sequence[CapitalItem]) -> Table:
+    shown = attributes(CapitalItem.ESTIMATES)
+    rows = [[each.value(item) for each in shown] for item in items]
+    return Table([each.title(CapitalItem) for each in shown], rows)
 
 
 def legal(agreement: Agreement, text: LegalText | None) -> Iterator[Block]:
@@ -119,7 +133,7 @@ def signed_copy(agreement: Agreement) -> Iterator[Block]:
     who=Agreement.inside() | where(posted_at__isnull=False),
 )
 def public_copy(agreement: Agreement) -> Iterator[Block]:
-    yield Text("This copy leaves out schedules that are Protected Information (Protocols 1.3.1.1).")
+    yield LEFT_OUT
     yield from wording_of(agreement, "public")
     yield Heading("Signatures")
     yield from signature_blocks(signatures_of(agreement))

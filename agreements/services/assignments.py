@@ -37,6 +37,29 @@ def needs_consent(assignment: Assignment) -> bool:
     return assignment.basis == Basis.CONSENT or assignment.assignor != assignment.agreement.signer or in_default
 
 
+def awaits_assignee(assignment: Assignment) -> bool:
+    """Nobody is handed an agreement unasked. For a company without users, staff's consent records its acceptance."""
+    assignee = assignment.assignee
+    return bool(assignment.status == "requested" and assignee and assignee.users.filter(status="active").exists())
+
+
+def _tell(assignment: Assignment, act: Act, what: str, text: str) -> None:
+    """Everyone concerned, except the company that acted."""
+    agreement = assignment.agreement
+    for party in dict.fromkeys([None, agreement.signer, assignment.assignor, assignment.assignee or agreement.signer]):
+        if not act.user or party != act.user.participant:
+            notify(assignment, party, f"{what}: {assignment}", text)
+
+
+def _what_follows(assignment: Assignment) -> str:
+    if not assignment.assignee:
+        return "The parties stay the same." + " It needs ERCOT's consent." * (assignment.status == "requested")
+    change = f"From {assignment.effective_on}, {assignment.assignee} takes the place of {assignment.assignor}"
+    needs = [f"{assignment.assignee} accepts"] * (assignment.status == "requested")
+    needs += ["ERCOT consents"] * (assignment.status in Assignment.OPEN and needs_consent(assignment))
+    return f"{change}, if {' and '.join(needs)}." if needs else f"{change}."
+
+
 def _require_day(assignment: Assignment, act: Act) -> None:
     day, agreement = assignment.effective_on, assignment.agreement
     terms.require_running(agreement, act)
@@ -72,8 +95,7 @@ def request_assignment(
     if not assignee and not needs_consent(assignment):
         assignment.status = "effective"
     save(assignment, act, "Notice given")
-    for party in dict.fromkeys([None, assignee]):
-        notify(assignment, party, f"Notice: {assignment}")
+    _tell(assignment, act, "Notice", _what_follows(assignment))
     return assignment
 
 
@@ -86,31 +108,36 @@ def _take_effect_if_due(assignment: Assignment, act: Act) -> None:
 @transition(Assignment, "accept")
 def accept_assignment(assignment: Assignment, act: Act) -> None:
     _require_day(assignment, act)
-    if not needs_consent(assignment):
-        assignment.status = "scheduled"
-    notify(assignment, None, f"Accepted by the assignee: {assignment}")
+    assignment.status = "accepted" if needs_consent(assignment) else "scheduled"
+    _tell(assignment, act, "Accepted", _what_follows(assignment))
 
 
 @followed_by(_take_effect_if_due)
 @transition(Assignment, "consent")
 def consent_to_assignment(assignment: Assignment, act: Act) -> None:
     _require_day(assignment, act)
-    hooks.tell_parties(assignment, assignment.agreement, f"ERCOT consents: {assignment}")
+    if awaits_assignee(assignment):
+        raise Conflict(f"{assignment.assignee} has not accepted it yet.")
+    assignment.status = "scheduled"
+    _tell(assignment, act, "ERCOT consents", _what_follows(assignment))
 
 
 @transition(Assignment, "refuse")
 def refuse_assignment(assignment: Assignment, act: Act) -> None:
-    notify(assignment, assignment.agreement.signer, f"Refused: {assignment}")
+    _tell(assignment, act, "Refused", "The parties stay the same. The reason is in the history.")
 
 
 @transition(Assignment, "withdraw")
 def withdraw_assignment(assignment: Assignment, act: Act) -> None:
     if act.user and assignment.status == "scheduled" and assignment.effective_on <= act.today:
         raise Conflict(f"It took effect on {assignment.effective_on}.")
+    _tell(assignment, act, "Withdrawn", "The parties stay the same.")
 
 
 def _changed(assignment: Assignment, act: Act) -> None:
     if assignment.assignee:
+        if assignment.assignee == assignment.agreement.signer:
+            hooks.new_signer(assignment.agreement, act)
         hooks.term_changed(assignment.agreement, act)
 
 
@@ -138,10 +165,9 @@ def _take_effect(assignment: Assignment, act: Act) -> None:
     save_changes(agreement, change, act, "Assigned")
     if assignee.kind == "qse":
         keeper.represent(agreement, act, assignee)
-    for party in (assignment.assignor, assignee):
-        notify(assignment, party, f"In effect: {assignment}")
     body = f"From {assignment.effective_on}, {assignee} takes the place of {assignment.assignor} in {agreement}."
-    terms.announce(agreement, act, "assigned", body)
+    _tell(assignment, act, "In effect", body)
+    terms.announce(agreement, act, "assigned", body, (assignment.effective_on, agreement.stop_date))
 
 
 @periodic(timedelta(minutes=15))

@@ -8,7 +8,8 @@ from agreements.keepers import keeper_of
 from agreements.models.agreements import Agreement
 from agreements.models.breaches import Breach, ForceMajeure
 from agreements.models.signatures import Side, opposite, party_on, side_of
-from agreements.services.hooks import tell_parties
+from agreements.papers.letters import breach_notice, default_notice
+from agreements.services.hooks import tell_all, tell_side
 from agreements.services.signing import not_in_future
 from core.acts import Act, Conflict, writing
 from core.audit import save
@@ -16,12 +17,12 @@ from core.deadlines import DeadlineRule, lapse_all, move_deadline
 from core.documents import attach
 from core.files import Received
 from core.jobs import periodic
-from core.mail import notify
 from core.models.base import about
 from core.models.deadlines import Deadline
+from core.values import as_text
 from core.workflow import transition
-from protocols.agreement_terms import DEFAULT_BREACHES, FORCE_MAJEURE_NOTICE, months_after
-from protocols.calendar import day_of
+from protocols.agreement_terms import DEFAULT_BREACHES, FORCE_MAJEURE_NOTICE, MAIL_DELIVERY, months_after
+from protocols.calendar import DAY, day_of
 from protocols.refusals import Check, Problem, Refused
 
 Kind = Breach.Kind
@@ -74,13 +75,16 @@ def _has_run_out(breach: Breach, act: Act) -> bool:
 
 
 def recent_breaches(breach: Breach) -> int:
-    """Those of its class in the 12 months to it, cured or not, and itself. Only the RMR form counts them."""
+    """The most of its class, cured or not, in any 12 months that hold it. Only the RMR form counts them."""
     periods, rule = CURE_PERIODS[breach.agreement.service, breach.side], cure_rule(breach)
     if rule not in (CURE, QUICK_CURE):
         return 0
     alike = breach.agreement.breaches.filter(side=breach.side, kind__in=[k for k in periods if periods[k] is rule])
-    within = alike.filter(occurred_on__gt=months_after(breach.occurred_on, -12), occurred_on__lte=breach.occurred_on)
-    return within.exclude(status__in=("withdrawn", "excused")).exclude(pk=breach.pk).count() + 1
+    # Notices may come out of order, and each counts only those that came before it.
+    earlier = alike.filter(pk__lt=breach.pk) if breach.pk else alike
+    days = [breach.occurred_on, *(each.occurred_on for each in earlier.exclude(status__in=("withdrawn", "excused")))]
+    ends = [end for end in days if months_after(end, -12) < breach.occurred_on <= end]
+    return max(sum(months_after(end, -12) < day <= end for day in days) for end in ends)
 
 
 @transition(Agreement, "breach")
@@ -92,12 +96,17 @@ def give_notice_of_breach(
     occurred_on: date,
     kind: str = Kind.MATERIAL,
     delivered_on: date | None = None,
-    evidence: Received | None = None,
+    attachment: Received | None = None,
 ) -> Breach:
     side, delivered_on = opposite(side_of(act.user)), delivered_on or act.today
     if kind not in CURE_PERIODS[agreement.service, side]:
         raise Refused(Problem(f"The {agreement.service.upper()} agreement has no such breach by that party.", "kind"))
-    not_in_future(delivered_on, act, "delivered_on")
+    not_in_future(occurred_on, act, "occurred_on")
+    if delivered_on > (by_mail := act.today + int(MAIL_DELIVERY.on(act.today)) * DAY):
+        message = f"A notice that is mailed today counts as delivered on {by_mail}."
+        raise Refused(Problem(message, "delivered_on", MAIL_DELIVERY.section))
+    if agreement.signed_on and occurred_on < agreement.signed_on:
+        raise Refused(Problem(f"The agreement was signed only on {agreement.signed_on}.", "occurred_on"))
     if occurred_on > delivered_on:
         raise Refused(Problem("The breach comes before its notice.", "occurred_on"))
     if side == Side.ERCOT and delivered_on != act.today:
@@ -113,13 +122,17 @@ def give_notice_of_breach(
     elif count >= DEFAULT_BREACHES.on(occurred_on):
         _mark_default(breach, act, f"It is breach number {count} of its kind in 12 months, so it has no cure period.")
     save(breach, act, "Notice given")
-    if evidence:
-        attach(breach, act, evidence)
-    if rule and breach.status != "default":
-        rule.start(breach, act, occurred_on if rule is DISMISSAL else delivered_on, party=party)
-        if rule is CURE:
-            BEGIN.start(breach, act, delivered_on, party=party)
-    notify(breach, party, f"Notice of {'Default' if breach.default_on else 'breach'}: {breach}")
+    if attachment:
+        attach(breach, act, attachment)
+    if rule is None or breach.default_on:
+        _tell_of_default(breach, act)
+        return breach
+    due = [BEGIN.start(breach, act, delivered_on, party=party)] if rule is CURE else []
+    due.append(rule.start(breach, act, occurred_on if rule is DISMISSAL else delivered_on, party=party))
+    breach_notice.request(breach, act)
+    duties = " ".join(f"{each.title} by {as_text(each.due_at)}." for each in due)
+    text = f"{duties} Unless it is cured in time, it becomes a Default. The letter is on its page."
+    tell_side(breach, side, f"Notice of breach: {breach}", text)
     return breach
 
 
@@ -127,9 +140,11 @@ def _mark_default(breach: Breach, act: Act, cause: str) -> None:
     breach.status, breach.default_on, breach.default_cause = "default", act.today, cause
 
 
-def _tell_all(breach: Breach, subject: str) -> None:
-    tell_parties(breach, breach.agreement, subject)
-    notify(breach, None, subject)
+def _tell_of_default(breach: Breach, act: Act) -> None:
+    default_notice.request(breach, act)
+    who = party_on(breach.agreement, breach.side) or "ERCOT"
+    text = f"{who} is in Default, and the other party may terminate the agreement. The letter is on its page."
+    tell_all(breach, breach.agreement, f"Notice of Default: {breach}", text)
 
 
 def automatic_default(act: Act, agreement: Agreement, kind: str, description: str, occurred_on: date) -> Breach:
@@ -140,33 +155,33 @@ def automatic_default(act: Act, agreement: Agreement, kind: str, description: st
     breach = Breach(agreement=agreement, side=Side.PARTICIPANT, kind=kind, description=description, **dates)
     _mark_default(breach, act, "The agreement makes this an automatic Default.")
     save(breach, act.by_system, "Automatic Default")
-    _tell_all(breach, f"Notice of Default: {breach}")
+    _tell_of_default(breach, act)
     return breach
 
 
-def _tell_other_side(breach: Breach, subject: str) -> None:
-    notify(breach, party_on(breach.agreement, opposite(breach.side)), f"{subject}: {breach}")
+def _tell_other_side(breach: Breach, subject: str, text: str) -> None:
+    tell_side(breach, opposite(breach.side), f"{subject}: {breach}", text)
 
 
 @transition(Breach, "begin")
-def begin_cure(breach: Breach, act: Act, *, plan: str) -> None:
-    breach.plan, breach.begun_on = plan, act.today
+def begin_cure(breach: Breach, act: Act, *, cure_plan: str) -> None:
+    breach.cure_plan, breach.cure_begun_on = cure_plan, act.today
     BEGIN.meet(breach, act)
-    _tell_other_side(breach, "Cure begun")
+    _tell_other_side(breach, "Cure begun", "Its page describes the work. It needs no answer.")
 
 
 def may_take_longer(breach: Breach) -> bool:
     return cure_rule(breach) is CURE and breach.side == Side.PARTICIPANT
 
 
-@transition(Breach, "extend")
-def give_notice_of_longer_cure(breach: Breach, act: Act, *, delay: str) -> None:
+@transition(Breach, "longer-cure")
+def give_notice_of_longer_cure(breach: Breach, act: Act, *, delay_cause: str) -> None:
     LONGER.require(may_take_longer(breach), "Only an RMR Participant's material breach can have a longer cure.")
     LONGER.require(not _has_run_out(breach, act), "The cure period has already run out.")
     LONGER.require(not any(each.late for each in BEGIN.on(breach)), "The work began too late for a longer cure.")
-    breach.delay = delay
+    breach.delay_cause = delay_cause
     CURE.lapse(breach, act)
-    _tell_other_side(breach, "Notice of a longer cure")
+    _tell_other_side(breach, "Notice of a longer cure", "It is no Default while the work goes on diligently.")
 
 
 def _meet_deadlines(breach: Breach, act: Act) -> None:
@@ -175,14 +190,14 @@ def _meet_deadlines(breach: Breach, act: Act) -> None:
 
 
 @transition(Breach, "report")
-def report_cure(breach: Breach, act: Act, *, cure: str, evidence: Received | None = None) -> None:
+def report_cure(breach: Breach, act: Act, *, cure_report: str, attachment: Received | None = None) -> None:
     if _has_run_out(breach, act):
         raise Conflict("The cure period has run out. Only the party that gave notice can still record it as cured.")
-    breach.cure = cure
-    if evidence:
-        attach(breach, act, evidence)
+    breach.cure_report = cure_report
+    if attachment:
+        attach(breach, act, attachment)
     _meet_deadlines(breach, act)
-    _tell_other_side(breach, "Cure reported")
+    _tell_other_side(breach, "Cure reported", "Accept or reject the cure on its page.")
 
 
 @transition(Breach, "accept")
@@ -190,10 +205,10 @@ def accept_cure(breach: Breach, act: Act) -> None:
     _close(breach, act, "Cured")
 
 
-@transition(Breach, "close")
+@transition(Breach, "record-cured")
 def record_as_cured(breach: Breach, act: Act) -> None:
     """Where the party that gave notice sees the cure itself, such as a payment that has arrived."""
-    breach.cure = act.reason
+    breach.cure_report = act.reason
     _meet_deadlines(breach, act)
     _close(breach, act, "Cured")
 
@@ -202,15 +217,18 @@ def record_as_cured(breach: Breach, act: Act) -> None:
 def reject_cure(breach: Breach, act: Act) -> None:
     """What is left of the cure period runs on."""
     party, rule, met = party_on(breach.agreement, breach.side), cure_rule(breach), cure_deadline(breach)
+    text = "It must still be cured."
     if rule and met and met.status == "met":
         if met.due_at < act.at:
             _mark_default(breach, act, f"It was not cured by {day_of(met.due_at)}. {act.reason}")
-        else:
-            again = rule.start(breach, act, party=party, key=f"attempt {rule.on(breach).count() + 1}")
-            move_deadline(again, act.by_system.because("The cure period stays as it was."), due_at=met.due_at)
-    elif breach.delay:
+            _tell_of_default(breach, act)
+            return
+        again = rule.start(breach, act, party=party, key=f"attempt {rule.on(breach).count() + 1}")
+        move_deadline(again, act.by_system.because("The cure period stays as it was."), due_at=met.due_at)
+        text = f"Cure it by {as_text(met.due_at)}, or it becomes a Default."
+    elif breach.delay_cause:
         breach.status = "extended"
-    notify(breach, party, f"Cure rejected: {breach}")
+    tell_side(breach, breach.side, f"Cure rejected: {breach}", f"{text} The reason is in the history.")
 
 
 @transition(Breach, "default")
@@ -221,7 +239,7 @@ def declare_default(breach: Breach, act: Act) -> None:
         raise Conflict(f"The cure period runs through {day_of(deadline.due_at)}.")
     _mark_default(breach, act, act.reason)
     lapse_all(breach, act)
-    _tell_all(breach, f"Notice of Default: {breach}")
+    _tell_of_default(breach, act)
 
 
 @periodic(timedelta(minutes=15))
@@ -235,7 +253,7 @@ def default_uncured_breaches(act: Act) -> None:
 def _close(breach: Breach, act: Act, outcome: str) -> None:
     breach.closed_on = act.today
     lapse_all(breach, act)
-    notify(breach, party_on(breach.agreement, breach.side), f"{outcome}: {breach}")
+    tell_side(breach, breach.side, f"{outcome}: {breach}", "It is closed, and is no ground for termination.")
 
 
 def excusing_claims(breach: Breach) -> QuerySet[ForceMajeure]:
@@ -276,23 +294,24 @@ def claim_force_majeure(
     claim.began_on, claim.aware_on, claim.noticed_on = began_on, aware_on, act.today
     claim.particulars, claim.obligations = particulars, obligations
     save(claim, act.because(str(TIMELY.problem(f"{TIMELY.title}."))) if late else act, "Claimed")
-    notify(claim, party_on(agreement, opposite(claim.side)), f"Notice of {claim}")
+    text = "The notice came too late, which waives the claim." if late else "Accept or contest the claim on its page."
+    tell_side(claim, opposite(claim.side), f"Notice of {claim}", text)
     return claim
 
 
 @transition(ForceMajeure, "accept")
 def accept_claim(claim: ForceMajeure, act: Act) -> None:
-    notify(claim, party_on(claim.agreement, claim.side), f"Accepted: {claim}")
+    tell_side(claim, claim.side, f"Accepted: {claim}", ForceMajeure.workflow.states["accepted"].next)
 
 
 @transition(ForceMajeure, "concede")
 def concede_claim(claim: ForceMajeure, act: Act) -> None:
-    notify(claim, party_on(claim.agreement, claim.side), f"Accepted: {claim}")
+    tell_side(claim, claim.side, f"Accepted: {claim}", ForceMajeure.workflow.states["accepted"].next)
 
 
 @transition(ForceMajeure, "contest")
 def contest_claim(claim: ForceMajeure, act: Act) -> None:
-    notify(claim, party_on(claim.agreement, claim.side), f"Contested: {claim}")
+    tell_side(claim, claim.side, f"Contested: {claim}", "It excuses nothing for now. The reason is in the history.")
 
 
 @transition(ForceMajeure, "end")
@@ -301,4 +320,4 @@ def report_end(claim: ForceMajeure, act: Act, *, ended_on: date) -> None:
     if ended_on < claim.began_on:
         raise Refused(Problem(f"It began on {claim.began_on}.", "ended_on"))
     claim.ended_on = ended_on
-    notify(claim, party_on(claim.agreement, opposite(claim.side)), f"Ended: {claim}")
+    tell_side(claim, opposite(claim.side), f"Ended: {claim}", f"The event ended on {ended_on}.")

@@ -14,7 +14,10 @@ LIFE = Check("capital-life", "3.14.1.19(3)(c)", "A capital item's estimated life
 
 def add_capital_item(act: Act, agreement: Agreement, **values: Any) -> CapitalItem:
     """The caller has checked access."""
-    return save(checked(CapitalItem(agreement=agreement, **values)), act, "Added")
+    item = CapitalItem(agreement=agreement, **values)
+    if not item.resource and len(resources := agreement.resources()) == 1:
+        item.resource = resources[0]
+    return save(_checked(item), act, "Added")
 
 
 @transition(Agreement, "add-capital-item")
@@ -26,10 +29,10 @@ def add_later_capital_item(agreement: Agreement, act: Act, **values: Any) -> Cap
 @transition(CapitalItem, "edit")
 def update_capital_item(item: CapitalItem, act: Act, **values: Any) -> None:
     assign(item, values)
-    checked(item)
+    _checked(item)
 
 
-def checked(item: CapitalItem) -> CapitalItem:
+def _checked(item: CapitalItem) -> CapitalItem:
     tax_life = item.macrs_class or 0
     LIFE.require(item.life_years >= tax_life, f"{item} needs a life of at least {tax_life} years.", "life_years")
     if item.reclassified > max(item.cost, item.actual_cost or 0):

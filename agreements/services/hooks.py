@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar, cast
 
+from agreements.models.signatures import party_on
 from core.acts import Act, writing
 from core.mail import notify
 
@@ -17,6 +18,8 @@ ON_EXECUTED: list[Hook] = []
 ON_CANCELLED: list[Hook] = []
 ON_TERM_CHANGED: list[Hook] = []
 """After an amendment, extension, termination or assignment."""
+ON_NEW_SIGNER: list[Hook] = []
+"""An assignment has put another company in the place of the one that signed."""
 ON_ENDED: list[Hook] = []
 
 
@@ -29,7 +32,7 @@ def _calling(hooks: list[Hook]) -> Hook:
 
 
 held, executed, cancelled = _calling(ON_HELD), _calling(ON_EXECUTED), _calling(ON_CANCELLED)
-term_changed, ended = _calling(ON_TERM_CHANGED), _calling(ON_ENDED)
+term_changed, new_signer, ended = _calling(ON_TERM_CHANGED), _calling(ON_NEW_SIGNER), _calling(ON_ENDED)
 
 
 def followed_by(consequence: Hook) -> Callable[[S], S]:
@@ -52,3 +55,13 @@ def tell_parties(record: Any, agreement: Any, subject: str, text: str = "") -> N
     """E-mail the agreement's QSE and Resource Entity about `record`."""
     for party in dict.fromkeys([agreement.signer, agreement.qse]):
         notify(record, party, subject, text)
+
+
+def tell_side(record: Any, side: str, subject: str, text: str) -> None:
+    """E-mail one side about `record`, which has an `agreement`."""
+    notify(record, party_on(record.agreement, side), subject, text)
+
+
+def tell_all(record: Any, agreement: Any, subject: str, text: str) -> None:
+    tell_parties(record, agreement, subject, text)
+    notify(record, None, subject, text)

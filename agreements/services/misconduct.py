@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 
 from agreements.keepers import keeper_of
-from agreements.models.agreements import BINDING, Agreement, binding_between
+from agreements.models.agreements import BINDING, Agreement, binding_between, covering
 from agreements.models.breaches import Breach
 from agreements.models.misconduct import UNDECIDED, Misconduct
 from agreements.papers.letters import misconduct_decision
@@ -46,22 +46,25 @@ def propose_misconduct(
     evidence: str,
     *,
     events: int | None = None,
+    afresh: bool = False,
 ) -> Misconduct:
     """Open a case for those hours, or hours ending. The caller has checked access.
 
-    It is safe to repeat: an hour is in one case only, and new hours join the day's undecided case. `events` is their
-    number where it is not one for each hour (MRA) or for each unbroken run of hours (RMR).
+    It is safe to repeat: an hour is in one case only, and new hours join the day's undecided case. With `afresh`, the
+    hours of withdrawn cases can be proposed again. `events` is the whole day's number where it is not one for each
+    hour (MRA) or for each unbroken run of hours (RMR).
     """
     wanted = {hour if isinstance(hour, Hour) else Hour(day, hour) for hour in hours}
     if not wanted or not wanted <= set(hours_of(day)):
-        raise Refused(Problem(f"Give one or more of the hours of {day}.", "hours"))
+        raise Refused(Problem(f"Give one or more of the hours of {day}.", "hours_ending"))
     if agreement.status not in BINDING or not agreement.start_date <= day <= min(agreement.stop_date, act.today):
         raise Refused(Problem(f"{day} is not a day of the term of {agreement} so far.", "date"))
     if resource not in agreement.resources():
         raise Refused(Problem(f"{resource} is not under {agreement}.", "resource"))
     with writing():
         cases = list(Misconduct.objects.filter(resource=resource, date=day))
-        for each in cases:
+        live = [each for each in cases if each.status != "withdrawn"]
+        for each in live if afresh else cases:
             wanted -= set(each.hours or hours_of(day))
             if not wanted:
                 return each
@@ -69,34 +72,42 @@ def propose_misconduct(
         case = next((each for each in cases if each.status in UNDECIDED), new)
         every = sorted(wanted | set(case.hours))
         case.hour_keys = [[hour.hour_ending, hour.repeated] for hour in every]
-        case.events = events or len(contiguous(every) if agreement.service == "rmr" else every)
+        decided = [each for each in live if each is not case]
+        of_day = sorted({*every, *(hour for each in decided for hour in each.hours)})
+        events = events or len(contiguous(of_day) if agreement.service == "rmr" else of_day)
+        case.events = max(0, events - sum(each.events for each in decided))
         case.evidence, case.status = f"{case.evidence}\n\n{evidence}".strip(), "proposed"
         save(case, act, "Hours added" if case.pk else "Proposed")
-        tell_parties(case, agreement, f"Notice of a Misconduct Event: {case}", "You may respond before ERCOT decides.")
+        text = (
+            f"{resource} was shown as available, but did not deliver in hours ending {case.hours_ending}. Unless ERCOT "
+            "excuses it, the day is charged and counts toward a Default. You may respond before ERCOT decides."
+        )
+        tell_parties(case, agreement, f"Notice of a Misconduct Event: {case}", text)
         return case
 
 
 @creates(STAFF)
-def open_case(act: Act, *, resource: Resource, date: date, hours: Iterable[int], evidence: str) -> Misconduct:
+def open_case(act: Act, *, resource: Resource, date: date, hours_ending: Iterable[int], evidence: str) -> Misconduct:
     """One that staff have seen themselves. An hour ending that happens twice stands for both hours."""
-    under = (each for each in Agreement.objects.filter(binding_between(date, date)) if resource in each.resources())
-    if not (agreement := next(under, None)):
+    if not (agreement := covering(resource).filter(binding_between(date, date)).first()):
         raise Refused(Problem(f"{resource} is under no agreement on {date}.", "date"))
-    endings = set(hours)
+    endings = set(hours_ending)
     chosen = {hour for hour in hours_of(date) if hour.hour_ending in endings} | {Hour(date, n) for n in endings}
-    if outside := sorted(
-        {hour.hour_ending for hour in chosen - keeper_of(agreement).hours_on(agreement, date, resource)}
-    ):
-        raise Refused(Problem(f"{resource} is not under contract in hours ending {as_text(outside)}.", "hours"))
-    return propose_misconduct(act, agreement, resource, date, chosen, evidence)
+    contracted = keeper_of(agreement).hours_on(agreement, date, resource)
+    if outside := sorted({hour.hour_ending for hour in chosen - contracted}):
+        raise Refused(Problem(f"{resource} is not under contract in hours ending {as_text(outside)}.", "hours_ending"))
+    cases = resource.misconduct.filter(date=date).exclude(status="withdrawn")
+    if chosen <= {hour for each in cases for hour in each.hours or hours_of(date)}:
+        raise Refused(Problem(f"The case {cases[0]} already holds those hours.", "hours_ending"))
+    return propose_misconduct(act, agreement, resource, date, chosen, evidence, afresh=True)
 
 
 @transition(Misconduct, "respond")
-def respond(case: Misconduct, act: Act, *, statement: str, attachment: Received | None = None) -> None:
-    case.response = f"{case.response}\n\n{statement}".strip()
+def respond(case: Misconduct, act: Act, *, response: str, attachment: Received | None = None) -> None:
+    case.response = f"{case.response}\n\n{response}".strip()
     if attachment:
         attach(case, act, attachment)
-    notify(case, None, f"A response to the misconduct case {case}")
+    notify(case, None, f"A response to the misconduct case {case}", "Read it, and decide whether the day is excused.")
 
 
 def unexcused_events(agreement: Agreement) -> int:
@@ -104,7 +115,7 @@ def unexcused_events(agreement: Agreement) -> int:
 
 
 def events_to_default(agreement: Agreement) -> int:
-    return int(DEFAULT_EVENTS.on(agreement.effective_date or agreement.start_date))
+    return int(DEFAULT_EVENTS.on(agreement.rules_day))
 
 
 def _decided(case: Misconduct, act: Act) -> None:
@@ -116,7 +127,9 @@ def _decided(case: Misconduct, act: Act) -> None:
     elif case.status == "unexcused":
         automatic_default(act, agreement, kind, f"{count} Misconduct Events in the term are unexcused.", case.date)
     misconduct_decision.request(case, act)
-    tell_parties(case, agreement, f"ERCOT has decided the misconduct case {case}")
+    state = case.workflow.states[case.status]
+    text = f"{state.next} The letter with ERCOT's reasons is on the case's page."
+    tell_parties(case, agreement, f"{state.label}: the misconduct of {case}", text)
 
 
 @followed_by(_decided)
@@ -149,4 +162,4 @@ def find_unexcused(case: Misconduct, act: Act, *, decision: str) -> None:
 
 @transition(Misconduct, "withdraw")
 def withdraw_case(case: Misconduct, act: Act) -> None:
-    tell_parties(case, case.agreement, f"The misconduct case {case} is withdrawn")
+    tell_parties(case, case.agreement, f"The misconduct case {case} is withdrawn", "Nothing is charged for it.")

@@ -9,6 +9,7 @@ from agreements.models.legal_texts import current_text
 from agreements.models.signatures import Side, Signature, Signed, signatures_of
 from agreements.papers import agreements as papers
 from agreements.services import hooks
+from agreements.services.agreements import problems_of
 from agreements.services.hooks import followed_by
 from core.acts import Act, Conflict, Stale
 from core.audit import save
@@ -17,7 +18,8 @@ from core.documents import Paper, attach
 from core.files import Received, store
 from core.mail import notify
 from core.workflow import transition
-from market.services.notices import draft_notice
+from market.models.notices import Notice
+from market.services.notices import discard_notice, draft_notice
 from protocols.agreement_terms import months_after
 from protocols.calendar import DAY
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
@@ -29,6 +31,8 @@ EXIT_STRATEGY = DeadlineRule("agreement-exit-strategy", "3.14.1.4(1)", "Take the
 BOARD = Check("agreement-board", "3.14.1.3", "The Board approves an agreement before it is signed")
 SHORTEST = Check("agreement-shortest-term", "3.14.1(1)(e)", "An RMR term is at least a month")
 
+HOW_TO_SIGN = "Read the PDF on its page and sign it there. An admin signs for ERCOT."
+
 
 def not_in_future(day: date, act: Act, field: str) -> None:
     if day > act.today:
@@ -36,7 +40,7 @@ def not_in_future(day: date, act: Act, field: str) -> None:
 
 
 def _require_complete(agreement: Agreement) -> None:
-    refuse_if_any(agreement.term_problems())
+    refuse_if_any(problems_of(agreement))
     month_on = months_after(agreement.start_date, 1)
     SHORTEST.require(
         agreement.service != "rmr" or agreement.stop_date >= month_on - DAY,
@@ -51,7 +55,9 @@ def send_to_board(agreement: Agreement, act: Act) -> None:
 
 def _out_for_signature(agreement: Agreement, act: Act) -> None:
     papers.for_signature.request(agreement, act)
-    notify(agreement, agreement.signer, f"{agreement} is ready for your signature")
+    text = f"Its term is {agreement.start_date} to {agreement.stop_date}. {HOW_TO_SIGN}"
+    for party in (agreement.signer, None):
+        notify(agreement, party, f"{agreement} is out for signature", text)
 
 
 @followed_by(_out_for_signature)
@@ -62,17 +68,17 @@ def record_board_approval(
     *,
     board_approved_on: date,
     board_resolution: str = "",
-    minutes: Received | None = None,
+    attachment: Received | None = None,
 ) -> None:
     not_in_future(board_approved_on, act, "board_approved_on")
     agreement.board_approved_on, agreement.board_resolution = board_approved_on, board_resolution
-    if minutes:
-        attach(agreement, act, minutes, "Board resolution")
+    if attachment:
+        attach(agreement, act, attachment, "Board resolution")
     _freeze(agreement)
 
 
 @followed_by(_out_for_signature)
-@transition(Agreement, "offer")
+@transition(Agreement, "send")
 def send_for_signature(agreement: Agreement, act: Act) -> None:
     """For a draft that already holds the Board's approval."""
     BOARD.require(agreement.board_approved_on, "The Board has not approved this agreement. Send it to the Board first.")
@@ -91,6 +97,7 @@ def return_to_draft(agreement: Agreement, act: Act, *, needs_board: bool = False
     """Signatures given so far no longer count."""
     if agreement.status != "board":
         notify(agreement, agreement.signer, f"{agreement} has gone back to draft", "Any signature on it is void.")
+    _retract(agreement, act)
     agreement.signing_round += 1
     agreement.signed_on = None
     if needs_board:
@@ -142,7 +149,7 @@ def _once_both_have_signed(agreement: Agreement, act: Act) -> None:
     signatures = signatures_of(agreement)
     if len(signatures) < len(Side):
         other = agreement.signer if signatures[0].side == Side.ERCOT else None
-        notify(agreement, other, f"{signatures[0].company} has signed {agreement}", "It now needs your signature.")
+        notify(agreement, other, f"{signatures[0].company} has signed {agreement}", HOW_TO_SIGN)
         return
     _announce(agreement, act)
     (_hold if agreement.needs_confirmation else _execute)(agreement, act.by_system)
@@ -172,21 +179,40 @@ def _announce(agreement: Agreement, act: Act) -> None:
         *agreement.notice_terms(),
         *(["It takes effect when ERCOT confirms that every awarded QSE has signed."] * agreement.needs_confirmation),
     ]
-    again = NOTICE.on(agreement).exists()
+    again = NOTICE.on(agreement).count()
     draft_notice(
         act,
         agreement,
         title=f"{service} agreement signed: {agreement.title}",
         body=" ".join(sentences),
         days_affected=f"{agreement.start_date} to {agreement.stop_date}",
-        deadline=NOTICE.start(agreement, act, key=f"signed {act.today}" if again else ""),
+        deadline=NOTICE.start(agreement, act, key=f"signing {again + 1}" if again else ""),
     )
+
+
+def _retract(agreement: Agreement, act: Act) -> None:
+    """The market must not be told, or left to believe, that an agreement stands whose signatures are void."""
+    notice = Notice.objects.filter(deadline__in=NOTICE.on(agreement)).order_by("id").last()
+    if not (notice and agreement.signed_on) or agreement.terminations.exists():
+        return
+    NOTICE.lapse(agreement, act)
+    if notice.status == "draft":
+        discard_notice(notice, act.by_system.because("The signatures on the agreement are void."))
+    elif notice.status == "issued":
+        body = f"{agreement}, whose signing notice {notice.number} announced, will not take effect as it was signed."
+        title = f"{agreement.service.upper()} agreement not in effect: {agreement.title}"
+        draft_notice(act, agreement, title=title, body=body, days_affected=notice.days_affected)
+
+
+hooks.ON_CANCELLED.append(_retract)
 
 
 @followed_by(hooks.held)
 @transition(Agreement, "hold")
 def _hold(agreement: Agreement, act: Act) -> None:
     agreement.signed_on = act.today
+    text = "It takes effect when ERCOT confirms in writing that every awarded QSE has signed."
+    hooks.tell_all(agreement, agreement, f"Both parties have signed {agreement}", text)
 
 
 def release_agreement(agreement: Agreement, act: Act) -> None:
@@ -202,12 +228,15 @@ def release_agreement(agreement: Agreement, act: Act) -> None:
 @followed_by(hooks.executed)
 @transition(Agreement, "execute")
 def _execute(agreement: Agreement, act: Act) -> None:
-    refuse_if_any(agreement.term_problems())
+    refuse_if_any(problems_of(agreement))
     agreement.signed_on = (agreement.status == "held" and agreement.signed_on) or act.today
     POSTING.start(agreement, act)
     if agreement.service == "rmr":
         EXIT_STRATEGY.start(agreement, act)
-    hooks.tell_parties(agreement, agreement, f"{agreement} is executed")
+    text = f"It is in effect. Service runs from {agreement.start_date} through {agreement.stop_date}."
+    if agreement.status == "held":
+        text = f"ERCOT confirms that it holds a signed agreement from every awarded QSE. {text}"
+    hooks.tell_all(agreement, agreement, f"{agreement} is executed", text)
 
 
 @transition(Agreement, "post")
@@ -221,10 +250,10 @@ def post_agreement(agreement: Agreement, act: Act) -> None:
 
 @transition(Agreement, "exit-strategy")
 def record_exit_strategy(
-    agreement: Agreement, act: Act, *, exit_strategy: str, exit_strategy_on: date, report: Received | None = None
+    agreement: Agreement, act: Act, *, exit_strategy: str, exit_strategy_on: date, attachment: Received | None = None
 ) -> None:
     not_in_future(exit_strategy_on, act, "exit_strategy_on")
     agreement.exit_strategy, agreement.exit_strategy_on = exit_strategy, exit_strategy_on
-    if report:
-        attach(agreement, act, report, "Exit strategy")
+    if attachment:
+        attach(agreement, act, attachment, "Exit strategy")
     EXIT_STRATEGY.meet(agreement, act)

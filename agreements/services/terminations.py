@@ -1,25 +1,25 @@
 """Ending an agreement, or one of its MRAs, early (section 3 of the RMR agreement; 2(E) to 2(L) of the MRA's)."""
 
-import copy
+from collections.abc import Sequence
 from datetime import date
+from functools import partial
 from typing import Any
 
 from agreements.keepers import keeper_of
 from agreements.models.agreements import BINDING, Agreement
 from agreements.models.changes import Termination
-from agreements.models.signatures import Side, opposite, party_on, side_of
+from agreements.models.signatures import Side, opposite, side_of
 from agreements.papers import letters
 from agreements.services import hooks
 from agreements.services.breaches import standing
 from agreements.services.hooks import followed_by
 from agreements.services.signing import not_in_future
 from agreements.services.terms import announce, require_running
-from core.acts import Act, writing
+from core.acts import Act
 from core.audit import save
 from core.deadlines import lapse_all
 from core.documents import attach
 from core.files import Received
-from core.mail import notify
 from core.workflow import transition
 from market.models.resources import Resource
 from protocols import agreement_terms as rules
@@ -30,21 +30,40 @@ Ground = Termination.Ground
 
 NOTICE = Check("termination-notice", "22B 3(A)(2), 22 MRA 2(E)", "Termination at ERCOT's discretion needs 90 days")
 FOR_DEFAULT = Check("termination-default", "22B 10(B), 22 MRA 2(L)", "Termination for Default needs a Default")
+INVALIDITY = Check("termination-invalidity", "22B 13(F)", "Termination after a provision is struck needs three days")
 
-GROUNDS: dict[str, tuple[Ground, ...]] = {
-    Side.ERCOT: (Ground.NOTICE, Ground.MUTUAL, Ground.DEFAULT),
-    Side.PARTICIPANT: (Ground.MUTUAL, Ground.DEFAULT, Ground.CERTIFICATION),
+_BOTH = (Side.ERCOT, Side.PARTICIPANT)
+GROUNDS: dict[str, dict[str, Sequence[Side]]] = {
+    "rmr": {
+        Ground.NOTICE: [Side.ERCOT],
+        Ground.MUTUAL: _BOTH,
+        Ground.DEFAULT: _BOTH,
+        Ground.CERTIFICATION: [Side.PARTICIPANT],
+        Ground.WARRANTY: [Side.PARTICIPANT],
+        Ground.INVALIDITY: _BOTH,
+    },
+    "mra": {
+        Ground.NOTICE: [Side.ERCOT],
+        Ground.MUTUAL: _BOTH,
+        Ground.DEFAULT: [Side.ERCOT],
+        Ground.CERTIFICATION: [Side.PARTICIPANT],
+    },
 }
-NEEDS_ANSWER = (Ground.MUTUAL, Ground.CERTIFICATION)
+"""By form: each ground, and the sides to which it is open."""
+_CHECKS: dict[str, Check] = {Ground.NOTICE: NOTICE, Ground.DEFAULT: FOR_DEFAULT, Ground.INVALIDITY: INVALIDITY}
+
+
+def needs_answer(ground: str, side: str) -> bool:
+    """Staff confirm a Participant's ground where it rests on facts that no record here shows."""
+    return ground == Ground.MUTUAL or (side == Side.PARTICIPANT and ground != Ground.DEFAULT)
 
 
 def earliest_last_day(agreement: Agreement, ground: str, today: date) -> date:
     """The day of the notice is still served and paid, so no termination changes a day that has passed."""
-    if ground == Ground.NOTICE:
-        return today + int(rules.TERMINATION_NOTICE.on(today)) * DAY
-    if ground == Ground.DEFAULT and agreement.service == "mra":
-        return today + int(rules.MRA_DEFAULT_NOTICE.on(today)) * DAY
-    return today
+    periods = {Ground.NOTICE.value: rules.TERMINATION_NOTICE, Ground.INVALIDITY.value: rules.INVALIDITY_NOTICE}
+    if agreement.service == "mra":
+        periods[Ground.DEFAULT.value] = rules.MRA_DEFAULT_NOTICE
+    return today + int(periods[ground].on(today)) * DAY if ground in periods else today
 
 
 def _present_last_day(agreement: Agreement, only: Resource | None) -> date:
@@ -61,13 +80,9 @@ def _require_earlier(agreement: Agreement, only: Resource | None, last_day: date
 
 def _check_ground(termination: Termination) -> None:
     agreement, resource, ground = termination.agreement, termination.resource, termination.ground
-    if ground not in GROUNDS[termination.side]:
-        raise Refused(
-            Problem(
-                f"That ground is not open to {'ERCOT' if termination.side == Side.ERCOT else agreement.signer}.",
-                "ground",
-            )
-        )
+    if termination.side not in GROUNDS[agreement.service].get(ground, ()):
+        giver = "ERCOT" if termination.side == Side.ERCOT else agreement.signer
+        raise Refused(Problem(f"That ground is not open to {giver} under this agreement.", "ground"))
     if resource and (agreement.service != "mra" or resource not in agreement.resources()):
         raise Refused(Problem(f"{resource} is not an MRA of this agreement.", "resource"))
     if resource and ground not in (Ground.NOTICE, Ground.MUTUAL):
@@ -78,13 +93,20 @@ def _set_last_day(termination: Termination, last_day: date | None) -> None:
     agreement, ground, noticed_on = termination.agreement, termination.ground, termination.noticed_on
     earliest = earliest_last_day(agreement, ground, noticed_on)
     if (last_day := last_day or earliest) < earliest:
-        check = {Ground.NOTICE.value: NOTICE, Ground.DEFAULT.value: FOR_DEFAULT}.get(ground)
         message = f"With notice on {noticed_on}, the last day is {earliest} at the earliest."
-        raise Refused(Problem(message, "last_day", check.section if check else ""))
+        raise Refused(Problem(message, "last_day", _CHECKS[ground].section if ground in _CHECKS else ""))
     termination.last_day = last_day
     termination.former_stop_date = _require_earlier(agreement, termination.resource, last_day)
 
 
+def _apply_latest(agreement: Agreement, act: Act) -> None:
+    if (termination := agreement.terminations.latest("id")).status == "effective":
+        _take_effect(termination, act)
+        agreement.refresh_from_db()
+
+
+@followed_by(_apply_latest)
+@transition(Agreement, "terminate")
 def terminate(
     agreement: Agreement,
     act: Act,
@@ -95,44 +117,26 @@ def terminate(
     resource: Resource | None = None,
 ) -> Termination:
     """Without a `last_day`, it is the earliest that the ground allows. `resource` ends only that MRA."""
-    with writing():
-        termination = _give_notice(agreement, act, ground, explanation, last_day, resource)
-        if termination.status == "effective":
-            _take_effect(termination, act)
-            agreement.refresh_from_db()
-        return termination
-
-
-@transition(Agreement, "terminate")
-def _give_notice(
-    agreement: Agreement, act: Act, ground: str, explanation: str, last_day: date | None, resource: Resource | None
-) -> Termination:
-    termination = Termination(agreement=agreement, resource=resource, side=side_of(act.user), ground=ground)
+    side = side_of(act.user)
+    termination = Termination(agreement=agreement, resource=resource, side=side, ground=ground)
     termination.explanation, termination.noticed_on = explanation, act.today
     _check_ground(termination)
     if ground == Ground.DEFAULT:
-        termination.breach = standing(agreement, opposite(termination.side)).first()
+        termination.breach = standing(agreement, opposite(side)).first()
         FOR_DEFAULT.require(termination.breach, "The other party is not in Default.", "ground")
     _set_last_day(termination, last_day)
-    termination.status = "proposed" if ground in NEEDS_ANSWER else "effective"
+    termination.status = "proposed" if needs_answer(ground, side) else "effective"
     save(termination, act, "Notice given")
-    if ground in NEEDS_ANSWER:
-        notify(termination, party_on(agreement, opposite(termination.side)), f"Proposed: {termination}")
+    if termination.status == "proposed":
+        text = f"The ground: {termination.get_ground_display()}. Nothing changes until you agree. You may decline."
+        hooks.tell_side(termination, opposite(side), f"Proposed: {termination}", text)
     return termination
 
 
-terminate.transition = _give_notice.transition  # type: ignore[attr-defined]
-
-
-def _apply_recorded(agreement: Agreement, act: Act) -> None:
-    _take_effect(agreement.terminations.latest("id"), act)
-    agreement.refresh_from_db()
-
-
-@followed_by(_apply_recorded)
+@followed_by(_apply_latest)
 @transition(Agreement, "record-termination")
 def record_termination(
-    agreement: Agreement, act: Act, *, last_day: date, scan: Received | None = None, **notice: Any
+    agreement: Agreement, act: Act, *, last_day: date, attachment: Received | None = None, **notice: Any
 ) -> Termination:
     """One that was given on paper, so it may reach into the past. `notice` holds the fields of a `Termination`."""
     termination = Termination(agreement=agreement, status="effective", given_outside=True, **notice)
@@ -142,8 +146,8 @@ def record_termination(
     if last_day < agreement.start_date:
         raise Refused(Problem(f"The term starts on {agreement.start_date}.", "last_day"))
     save(termination, act, "Recorded")
-    if scan:
-        attach(termination, act, scan, "Notice of termination")
+    if attachment:
+        attach(termination, act, attachment, "Notice of termination")
     return termination
 
 
@@ -160,23 +164,21 @@ def _take_effect(termination: Termination, act: Act) -> None:
         _tell_all(termination, agreement, act)
     for partner in keeper_of(agreement).partners(agreement, termination.resource) if termination.resource else ():
         if termination.last_day < (present := _present_last_day(agreement, partner)):
-            twin = copy.copy(termination)
-            twin.pk, twin._state.adding, twin.version = None, True, 0
+            shared = ("agreement", "side", "ground", "noticed_on", "last_day", "given_outside", "status")
+            twin = Termination(**{name: getattr(termination, name) for name in shared})
             twin.resource, twin.former_stop_date = partner, present
-            twin.explanation = (
-                f"It is co-located with {termination.resource}, and a pair has the same Contracted Hours."
-            )
+            twin.explanation = f"It is co-located with {termination.resource}, and a pair keeps the same hours."
             _take_effect(save(twin, act, "Ends with its partner"), act)
 
 
 def _tell_all(termination: Termination, agreement: Agreement, act: Act) -> None:
     only = termination.resource
     letters.termination_notice.request(termination, act)
-    hooks.tell_parties(termination, agreement, f"Notice: {termination}")
-    notify(termination, None, f"Notice: {termination}")
     subject = f"{only} under {agreement}" if only else str(agreement)
     body = f"The service of {subject} ends after {termination.last_day}, instead of {termination.former_stop_date}."
-    announce(agreement, act, "terminated in part" if only else "terminated", body)
+    hooks.tell_all(termination, agreement, f"Notice of termination: {subject}", f"{body} The letter is on its page.")
+    days = termination.last_day + DAY, termination.former_stop_date
+    announce(agreement, act, "terminated in part" if only else "terminated", body, days)
 
 
 @followed_by(_take_effect)
@@ -190,12 +192,13 @@ def agree_to_termination(termination: Termination, act: Act) -> None:
 
 @transition(Termination, "decline")
 def decline_termination(termination: Termination, act: Act) -> None:
-    notify(termination, party_on(termination.agreement, termination.side), f"Declined: {termination}")
+    text = "The agreement goes on. The reason is in the history."
+    hooks.tell_side(termination, termination.side, f"Declined: {termination}", text)
 
 
 @transition(Termination, "withdraw")
 def withdraw_termination(termination: Termination, act: Act) -> None:
-    """It never took effect."""
+    hooks.tell_side(termination, opposite(termination.side), f"Withdrawn: {termination}", "It needs no answer now.")
 
 
 @followed_by(hooks.cancelled)
@@ -204,10 +207,11 @@ def _void(agreement: Agreement, act: Act) -> None:
     lapse_all(agreement, act)
 
 
-def _drop_proposals(agreement: Agreement, act: Act) -> None:
+def _drop_proposals(agreement: Agreement, act: Act, why: str = "The agreement is over.") -> None:
     for termination in agreement.terminations.filter(status="proposed"):
-        withdraw_termination(termination, act.by_system.because("The agreement is over."))
+        withdraw_termination(termination, act.by_system.because(why))
 
 
 hooks.ON_ENDED.append(_drop_proposals)
 hooks.ON_CANCELLED.append(_drop_proposals)
+hooks.ON_NEW_SIGNER.append(partial(_drop_proposals, why="The agreement has passed to another company."))

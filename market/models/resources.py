@@ -8,7 +8,27 @@ from core.models.participants import Participant
 from core.workflow import ANY, SAME, Transition, Workflow
 
 
-class Resource(Record):
+class Represented(Record):
+    """A resource has its present QSE and owner. An agreement keeps its own, which outlast a later sale of the unit."""
+
+    qse = models.ForeignKey(
+        Participant, models.PROTECT, verbose_name="QSE", related_name="%(class)ss", limit_choices_to={"kind": "qse"}
+    )
+    owner = models.ForeignKey(
+        Participant,
+        models.PROTECT,
+        verbose_name="Resource Entity",
+        null=True,
+        blank=True,
+        related_name="owned_%(class)ss",
+        limit_choices_to={"kind": "resource_entity"},
+    )
+
+    class Meta:
+        abstract = True
+
+
+class Resource(Represented):
     """Anything that can be under contract: a generating unit, or a load or an aggregation offered as an MRA."""
 
     class Kind(models.TextChoices):
@@ -26,18 +46,6 @@ class Resource(Record):
     code = models.CharField(max_length=64, unique=True, help_text="Its name in data files, such as BAYOU_5.")
     name = models.CharField(max_length=200, blank=True)
     kind = models.CharField(max_length=24, choices=Kind.choices)
-    qse = models.ForeignKey(
-        Participant, models.PROTECT, verbose_name="QSE", related_name="represented", limit_choices_to={"kind": "qse"}
-    )
-    owner = models.ForeignKey(
-        Participant,
-        models.PROTECT,
-        verbose_name="Resource Entity",
-        null=True,
-        blank=True,
-        related_name="owned",
-        limit_choices_to={"kind": "resource_entity"},
-    )
     capacity_mw = NumberField("capacity (MW)", null=True, blank=True, validators=NOT_NEGATIVE)
     settlement_point = models.CharField("Settlement Point", max_length=64, blank=True)
     county = models.CharField(max_length=64, blank=True)

@@ -1,4 +1,4 @@
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import islice
 from typing import Any
 
@@ -14,6 +14,9 @@ from market.models.resources import Resource, Site
 
 CODES_A_QUERY = 900
 
+ON_EDITED: list[Callable[[Resource, Collection[str], Act], None]] = []
+"""Higher apps hear which fields of a resource are changing, and may refuse."""
+
 
 @creates(STAFF | SYSTEM)
 def add_resource(act: Act, **values: Any) -> Resource:
@@ -22,9 +25,12 @@ def add_resource(act: Act, **values: Any) -> Resource:
 
 @transition(Resource, "edit")
 def edit_resource(resource: Resource, act: Act, **values: Any) -> None:
-    if act.user and values.get("designation", resource.designation) != resource.designation:
+    changed = {name for name, value in values.items() if value != getattr(resource, name)}
+    if act.user and "designation" in changed:
         resource.designation_corrected_on = act.today
     assign(resource, values)
+    for hook in ON_EDITED:
+        hook(resource, changed, act)
 
 
 @creates(STAFF | SYSTEM)

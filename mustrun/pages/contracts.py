@@ -17,10 +17,10 @@ from core.charts import Timeline
 from core.home import home_section
 from core.values import Money
 from mra.models.agreements import MraMonth
-from protocols.calendar import DAY, day_of, day_start, month_end
+from protocols.calendar import day_of
 from protocols.contracted_hours import contracted_hours
 from protocols.exact import cents, rounded
-from protocols.standby_cost import with_incentive
+from protocols.standby_cost import hours_in, with_incentive
 from rmr.models.agreements import RmrMonth
 from rmr.services.approved_budgets import approved_totals
 from settlement.published import published_kinds, published_totals
@@ -86,9 +86,7 @@ def covers(agreements: list[Agreement]) -> list[Cover]:
     rmr = RmrMonth.objects.filter(unit__agreement__in=by_id)
     for pk, code, month, cost in rmr.values_list("unit__agreement", "unit__resource__code", "month", "standby_cost"):
         unit = cover(pk, code, by_id[pk].start_date, by_id[pk].stop_date)
-        first, last = max(month, unit.first_day), min(month_end(month), unit.last_day)
-        seconds = day_start(last + DAY).timestamp() - day_start(first).timestamp()
-        unit.planned += max(0, int(seconds) // 3600) * cost
+        unit.planned += hours_in(month, unit.first_day, unit.last_day) * cost
     mra = MraMonth.objects.filter(mra__agreement__in=by_id).values_list(
         *("mra__agreement", "mra__resource__code", "mra__start_date", "mra__stop_date"),
         *("hours_ending", "days", "month", "capacity_mw", "standby_price", "capex"),
@@ -122,7 +120,7 @@ def cost_to_date(user: Viewer) -> Blocks:
         fixed = -Decimal(lines.filter(pl.col("charge").is_in(BUDGETED))["amount"].sum())
         budget = sum((each.planned for each in own), Decimal(0))
         if costs := approved.get(agreement.pk):
-            budget = cents(with_incentive(costs, agreement.effective_date or agreement.start_date).value)
+            budget = cents(with_incentive(costs, agreement.rules_day).value)
         first, last = agreement.start_date, agreement.stop_date
         settled = _percent(sum(first <= day <= last for day in days), (last - first).days + 1)
         total = -Decimal(lines["amount"].sum())

@@ -11,11 +11,12 @@ from agreements.services.agreements import confirm_agreement
 from core.acts import Act
 from core.jobs import drain
 from core.services.people import add_participant
+from market.models.notices import Notice
 from market.models.resources import Site
 from market.services.resources import add_resource
 from mra.cases import contracted
 from mra.services.agreements import add_mra, enter_mra_agreement
-from protocols.calendar import DAY, add_months, day_start, months
+from protocols.calendar import DAY, add_months, day_end, day_start, months
 from protocols.refusals import Refused
 from rmr.cases import rmr_tables
 from rmr.services.budget_updates import keep_update_deadline, start_update
@@ -116,6 +117,27 @@ def test_mutual_termination_waits_for_the_other_side_and_never_reaches_back(cast
     assert Agreement.objects.get().stop_date == date(2024, 8, 12)
 
 
+def test_an_extension_overrides_ercots_own_notice_but_not_an_agreed_end(cast):
+    own, agreed = (contracts.rmr_agreement(cast, stop=date(2025, 3, 31), code=code) for code in ("OWN", "AGREED"))
+    act, later = cast.act("staff", AUGUST), {"stop_date": date(2024, 11, 30), "need": "Heat"}
+    end(cast, own, AUGUST)
+    terminations.agree_to_termination(end(cast, agreed, AUGUST, "mutual", "owner", last_day=date(2024, 10, 30)), act)
+    assert terms.extend_agreement(own, act, **later).days == 31
+    with pytest.raises(Refused, match="agreed to its end"):
+        terms.extend_agreement(agreed, act, **later)
+
+
+def test_only_the_rmr_form_ends_for_a_struck_provision_or_a_broken_warranty(cast):
+    agreement, day = contracts.rmr_agreement(cast), date(2024, 8, 20)
+    for ground in ("invalidity", "warranty", "default"):
+        with pytest.raises(Refused, match="not open to Alder"):
+            end(cast, contracts.mra(cast, code=ground, site=ground).agreement, day, ground, "qse-alder")
+    claimed = end(cast, agreement, day, "warranty", "owner")
+    assert (claimed.status, claimed.last_day) == ("proposed", day)
+    end(cast, agreement, day, "invalidity")
+    assert agreement.stop_date == date(2024, 8, 23)
+
+
 def test_an_agreement_terminated_before_it_starts_is_never_settled(cast):
     agreement = contracts.rmr_agreement(cast)
     end(cast, agreement, date(2024, 4, 1))
@@ -159,7 +181,7 @@ def test_an_amendment_changes_coming_months_once_both_have_signed(cast):
     scrubber = {"description": "Scrubber", "cost": Decimal("900000.10"), "life_years": 15, "macrs_class": 15}
 
     def propose(**row):
-        values = {"kind": "equipment", "purpose": "A permit", "changes": [change | row], "capital": [scrubber]}
+        values = {"kind": "equipment", "purpose": "A permit", "changes": [change | row], "capital_items": [scrubber]}
         return amendments.propose_amendment(agreement, cast.act("owner", day), stop_date=date(2024, 11, 30), **values)
 
     for row, message in [
@@ -179,10 +201,33 @@ def test_an_amendment_changes_coming_months_once_both_have_signed(cast):
     assert (list(costs.all()), agreement.capital_items.count()) == ([2000] * 3, 0)
     with pytest.raises(Refused, match="September 2024 has begun"):
         amendments.sign_amendment_for_ercot(amendment, cast.act("admin", date(2024, 9, 2)), **SIGNATURE)
-    amendments.sign_amendment_for_ercot(amendment, cast.act("admin", day), **SIGNATURE)
+    with pytest.raises(Refused, match="had to sign by 2024-08-22"):
+        amendments.sign_amendment_for_ercot(amendment, cast.act("admin", date(2024, 8, 23)), **SIGNATURE)
+    amendments.sign_amendment_for_ercot(amendment, cast.act("admin", date(2024, 8, 22)), **SIGNATURE)
+    notice = Notice.objects.get()
+    assert (notice.deadline.due_at, notice.days_affected) == (day_end(date(2024, 8, 22)), "2024-09-01 to 2024-11-30")
+    assert "from $2,000.00 to $2,500.00 for September 2024 through November 2024" in notice.body
     assert (amendment.status, list(costs.all())) == ("executed", [2000, 2500, 2500, 2500])
-    assert list(agreement.capital_items.values_list("cost", "added_on")) == [(Decimal("900000.10"), day)]
+    assert list(agreement.capital_items.values_list("cost", "added_on")) == [(Decimal("900000.10"), date(2024, 8, 22))]
     assert Agreement.objects.get().stop_date == date(2024, 11, 30)
+
+
+def test_the_public_sees_changes_in_effect_and_an_amendment_once_it_is_posted(cast, web):
+    agreement, day = contracts.rmr_agreement(cast), date(2024, 8, 15)
+    change = {"term": "capacity_mw", "value": "390", "first_month": OCTOBER}
+    pump = {"description": "Secret pump", "cost": Decimal(1000), "life_years": 5}
+    amendment = amend(cast, agreement, day, changes=[change], capital_items=[pump])
+    end(cast, agreement, day, "mutual")
+    drain()
+    page, pdf = f"/amendments/{amendment.pk}/", f"/amendments/{amendment.pk}/pdf/?paper="
+    listed = web().get(f"/rmr-agreements/{agreement.pk}/").text
+    assert "changes from 400 to 390 for October 2024" in listed and "Termination of" not in listed
+    assert [web("qse-alder").get(each).status_code for each in (page, f"{pdf}public-amendment")] == [404, 404]
+    amendments.post_amendment(amendment, cast.act("staff"))
+    for shown in (web().get(page).text, web().get(f"{pdf}public-amendment").getvalue().decode()):
+        assert "390" in shown and "Secret pump" not in shown
+    assert web("qse-alder").get(f"{pdf}executed-amendment").status_code == 404
+    assert b"Secret pump" in web("owner").get(f"{pdf}executed-amendment").getvalue()
 
 
 def test_an_amended_fuel_adder_holds_from_its_month_and_through_an_extension(cast, web):
@@ -214,6 +259,8 @@ def test_an_assignment_pays_the_new_qse_only_from_its_month(cast):
     with pytest.raises(Refused, match="first of a month"):
         assignments.request_assignment(agreement, cast.act("owner", day), effective_on=date(2024, 9, 2), **request)
     assignment = assignments.request_assignment(agreement, cast.act("owner", day), effective_on=SEPTEMBER, **request)
+    with pytest.raises(Refused, match="has not accepted it yet"):
+        assignments.consent_to_assignment(assignment, cast.act("staff", day))
     assignments.accept_assignment(assignment, cast.act("qse-alder", day))
     assert agreement.qse_on(SEPTEMBER).code == "QBIRCH"
     assignments.consent_to_assignment(assignment, cast.act("staff", day))
@@ -238,16 +285,19 @@ def test_open_deadlines_and_only_those_pass_to_a_new_owner(cast):
         breaches.give_notice_of_breach(each, act, description="No COP", occurred_on=AUGUST)
         for each in (agreement, other)
     )
-    breaches.begin_cure(moving, cast.act("owner", AUGUST), plan="Training")
+    breaches.begin_cure(moving, cast.act("owner", AUGUST), cure_plan="Training")
     update = start_update(agreement, cast.act("owner", AUGUST))
     keep_update_deadline(agreement, act)
+    offered = end(cast, agreement, AUGUST, "mutual", "owner")
+    longer = amendments.propose_amendment(agreement, act, purpose="More", stop_date=date(2025, 8, 31))
     buyer = add_participant(Act(None), code="BUYER", name="Buyer", kind="resource_entity")
     sale = {"assignee": buyer, "effective_on": AUGUST, "particulars": "A sale"}
     assignments.consent_to_assignment(assignments.request_assignment(agreement, cast.act("owner", AUGUST), **sale), act)
     assert set(buyer.deadlines.values_list("rule", "key")) == {("breach-cure", ""), ("rmr-budget-update", "2024-11-01")}
     assert breaches.CURE.on(staying).get().party.code == "BAYOUGEN"
-    update.refresh_from_db()
-    assert update.status == "lapsed"
+    for each in (update, offered, longer):
+        each.refresh_from_db()
+    assert (update.status, offered.status, longer.status) == ("lapsed", "withdrawn", "withdrawn")
 
 
 def test_a_company_in_default_needs_consent_even_for_an_affiliate(cast):
@@ -264,8 +314,9 @@ def test_a_later_capital_item_lives_at_least_as_long_as_its_tax_class(cast, api)
     url = f"/api/v1/rmr-agreements/{contracts.rmr_agreement(cast).pk}/add-capital-item/"
     item = {"description": "Pump", "cost": "1000", "life_years": 5, "macrs_class": 7}
     assert "at least 7 years" in api("staff").post(url, item).data["detail"]
+    assert "more than the item costs" in api("staff").post(url, item | {"salvage_value": 1001}).data["detail"]
     made = api("staff").post(url, item | {"life_years": 7}).data
-    assert made["added_on"] == str(cast.today)
+    assert (made["added_on"], made["resource"]["code"]) == (str(cast.today), "BAYOU_5")
     assert api("qse-alder").get(made["url"]).status_code == 404
     assert "than it cost" in api("staff").patch(made["url"], {"reclassified": 1001, "reason": "Ended"}).data["detail"]
 

@@ -14,6 +14,8 @@ from protocols.calendar import day_end, day_of
 from protocols.refusals import Refused
 from tests import contracts
 
+pytestmark = pytest.mark.usefixtures("quick_pdfs")
+
 
 def aug(day):
     return date(2024, 8, day)
@@ -42,15 +44,15 @@ def sweep(cast, breach, day):
     return breach.status
 
 
-def test_a_case_is_answered_decided_in_writing_and_only_then_charged(cast, api, quick_pdfs):
+def test_a_case_is_answered_decided_in_writing_and_only_then_charged(cast, api):
     contracts.rmr_agreement(cast)
-    opened = {"resource": "BAYOU_5", "date": "2024-08-06", "hours": "14-17", "evidence": "No output"}
+    opened = {"resource": "BAYOU_5", "date": "2024-08-06", "hours_ending": "14-17", "evidence": "No output"}
     assert api("owner").post("/api/v1/misconduct/", opened).status_code == 403
     case = api("staff").post("/api/v1/misconduct/", opened).data
     url = case["url"]
-    assert (case["status"], case["events"], case["hours_ending"]) == ("proposed", 1, "14, 15, 16, 17")
+    assert (case["status"], case["event_count"], case["hours_ending"]) == ("proposed", 1, "14, 15, 16, 17")
     assert api("qse-alder").get(url).status_code == 404
-    assert api("owner").post(f"{url}respond/", {"statement": "A tube leak"}).data["status"] == "answered"
+    assert api("owner").post(f"{url}respond/", {"response": "A tube leak"}).data["status"] == "answered"
     assert agreement_tables(aug(1), ["BAYOU_5"])["misconduct"].height == 0
     for user in ("owner", "auditor"):
         assert api(user).post(f"{url}excuse/", {"decision": "Fine"}).status_code == 403
@@ -70,9 +72,30 @@ def test_rmr_counts_blocks_and_an_mra_counts_hours(cast):
     with pytest.raises(Refused, match="not a day of the term"):
         propose(cast, unit, date(2024, 7, 31), [1])
     with pytest.raises(Refused, match="not under contract in hours ending 19"):
-        misconduct.open_case(cast.act("staff"), resource=first.resource, date=aug(7), hours=[18, 19], evidence="None")
+        misconduct.open_case(
+            cast.act("staff"), resource=first.resource, date=aug(7), hours_ending=[18, 19], evidence="None"
+        )
     with pytest.raises(Refused, match="only on the ground"):
         misconduct.excuse(again, cast.act("staff"), decision="Grid", ground="grid_failure")
+
+
+def test_hours_found_later_do_not_count_a_decided_event_again(cast):
+    agreement, act = contracts.rmr_agreement(cast), cast.act("staff")
+    uphold(cast, propose(cast, agreement, aug(6), [14, 15]))
+    assert uphold(cast, propose(cast, agreement, aug(6), [14, 15, 16])).events == 0
+    uphold(cast, propose_misconduct(act, agreement, agreement.unit.resource, aug(6), [7, 14, 15], "Data", events=2))
+    assert (misconduct.unexcused_events(agreement), breaches.standing(agreement).count()) == (2, 0)
+
+
+def test_only_staff_bring_back_the_hours_of_a_withdrawn_case(cast):
+    agreement, act = contracts.rmr_agreement(cast), cast.act("staff", reason="Wrong data")
+    case, seen = propose(cast, agreement, aug(6), [14]), {"date": aug(6), "hours_ending": [14], "evidence": "Logs"}
+    with pytest.raises(Refused, match="already holds those hours"):
+        misconduct.open_case(act, resource=case.resource, **seen)
+    misconduct.withdraw_case(case, act)
+    assert propose(cast, agreement, aug(6), [14]).status == "withdrawn"
+    again = misconduct.open_case(act, resource=case.resource, **seen)
+    assert (again.status, again.events) == ("proposed", 1)
 
 
 def test_the_third_unexcused_event_is_a_default_and_staff_see_it_coming(cast, web):
@@ -106,20 +129,20 @@ def test_an_uncured_breach_defaults_after_14_business_days(cast):
 def test_a_longer_cure_needs_work_begun_in_three_business_days(cast):
     agreement = contracts.rmr_agreement(cast)
     prompt, slow = notice(cast, agreement, aug(20)), notice(cast, agreement, aug(20))
-    breaches.begin_cure(prompt, cast.act("owner", aug(23)), plan="Ordered")
-    breaches.begin_cure(slow, cast.act("owner", aug(26)), plan="Ordered")
-    breaches.give_notice_of_longer_cure(prompt, cast.act("owner", aug(27)), delay="Ten weeks for parts")
+    breaches.begin_cure(prompt, cast.act("owner", aug(23)), cure_plan="Ordered")
+    breaches.begin_cure(slow, cast.act("owner", aug(26)), cure_plan="Ordered")
+    breaches.give_notice_of_longer_cure(prompt, cast.act("owner", aug(27)), delay_cause="Ten weeks for parts")
     with pytest.raises(Refused, match="began too late"):
-        breaches.give_notice_of_longer_cure(slow, cast.act("owner", aug(27)), delay="Ten weeks for parts")
+        breaches.give_notice_of_longer_cure(slow, cast.act("owner", aug(27)), delay_cause="Ten weeks for parts")
     assert [sweep(cast, each, date(2024, 10, 1)) for each in (prompt, slow)] == ["extended", "default"]
 
 
 def test_a_rejected_cure_leaves_the_period_as_it_was(cast):
     breach = notice(cast, contracts.rmr_agreement(cast), aug(20))
-    breaches.report_cure(breach, cast.act("owner", aug(22)), cure="Done")
+    breaches.report_cure(breach, cast.act("owner", aug(22)), cure_report="Done")
     breaches.reject_cure(breach, cast.act("staff", aug(28), "Not done"))
     assert (breach.status, due(breach)) == ("curing", date(2024, 9, 10))
-    breaches.report_cure(breach, cast.act("owner", date(2024, 9, 9)), cure="Done now")
+    breaches.report_cure(breach, cast.act("owner", date(2024, 9, 9)), cure_report="Done now")
     assert sweep(cast, breach, date(2024, 9, 12)) == "reported"
     breaches.reject_cure(breach, cast.act("staff", date(2024, 9, 12), "Still not"))
     assert breach.status == "default"
@@ -136,6 +159,28 @@ def test_the_fourth_payment_breach_in_12_months_is_a_default_though_each_was_cur
     assert notice(cast, agreement, date(2025, 8, 4), "payment").status == "default"
 
 
+def test_the_fourth_breach_is_a_default_though_it_happened_first(cast):
+    agreement = contracts.rmr_agreement(cast)
+    found = [notice(cast, agreement, aug(day)) for day in (12, 13, 14)]
+    act = cast.act("staff", aug(15))
+    found.append(breaches.give_notice_of_breach(agreement, act, description="Found late", occurred_on=aug(2)))
+    assert [breaches.recent_breaches(each) for each in found] == [1, 2, 3, 4]
+    assert found[-1].status == "default"
+
+
+def test_a_mailed_notice_is_delivered_after_three_days_and_its_letter_outlives_the_default(cast, api, mailoutbox):
+    agreement, given = contracts.rmr_agreement(cast), {"description": "Late", "occurred_on": aug(1)}
+    with pytest.raises(Refused, match="counts as delivered on 2024-08-08"):
+        breaches.give_notice_of_breach(agreement, cast.act("staff", aug(5)), delivered_on=aug(9), **given)
+    breach = breaches.give_notice_of_breach(agreement, cast.act("staff", aug(5)), delivered_on=aug(8), **given)
+    drain()
+    assert "by 2024-08-13 23:59 CPT. Cure the breach by 2024-08-28 23:59 CPT." in mailoutbox[-1].body
+    assert sweep(cast, breach, aug(29)) == "default"
+    drain()
+    for paper, words in (("breach-notice", b"2024-08-28"), ("default-notice", b"not cured within")):
+        assert words in b"".join(api("owner").get(f"/api/v1/breaches/{breach.pk}/pdf/?paper={paper}").streaming_content)
+
+
 def test_bankruptcy_and_abandonment_are_automatic_and_a_petition_has_90_days(cast):
     agreement = contracts.rmr_agreement(cast)
     assert {notice(cast, agreement, aug(2), kind).status for kind in ("bankruptcy", "abandonment")} == {"default"}
@@ -150,6 +195,8 @@ def test_an_mra_breaches_by_serving_elsewhere_only_in_contracted_hours(cast):
         notice(cast, agreement, aug(5), "payment")
     found = [notice(cast, agreement, aug(5), "other_service") for _ in range(4)]
     assert {(each.status, due(each)) for each in found} == {("noticed", aug(23))}
+    with pytest.raises(Refused, match="only for ERCOT staff or the party that signs an RMR agreement"):
+        notice(cast, agreement, aug(5), by="qse-alder")
 
 
 def test_each_side_takes_only_its_own_steps_when_ercot_is_in_breach(cast, api):
@@ -157,8 +204,8 @@ def test_each_side_takes_only_its_own_steps_when_ercot_is_in_breach(cast, api):
     given = {"occurred_on": "2024-08-05", "description": "No test report"}
     assert api("qse-birch").post(url, given).status_code == 403
     url = api("owner").post(url, given).data["url"]
-    assert api("owner").post(f"{url}report/", {"cure": "Sent"}).status_code == 403
-    assert api("staff").post(f"{url}report/", {"cure": "Sent"}).data["status"] == "reported"
+    assert api("owner").post(f"{url}report/", {"cure_report": "Sent"}).status_code == 403
+    assert api("staff").post(f"{url}report/", {"cure_report": "Sent"}).data["status"] == "reported"
     assert api("staff").post(f"{url}accept/").status_code == 403
     assert api("owner").post(f"{url}accept/").data["status"] == "cured"
 

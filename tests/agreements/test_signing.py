@@ -1,20 +1,27 @@
 import hashlib
+import json
 from datetime import date, timedelta
 
 import pytest
 
+from agreements.papers.agreements import terms
+from agreements.papers.frozen import freeze
 from agreements.services import signing
-from agreements.services.agreements import edit_agreement
+from agreements.services.agreements import cancel_agreement, confirm_agreement, edit_agreement
+from agreements.services.capital import add_capital_item
 from agreements.services.legal_texts import load_legal_text
+from agreements.services.terms import extend_agreement
 from core.blocks import Text
 from core.jobs import drain
 from core.models.deadlines import Deadline
 from market.models.notices import Notice
-from market.services.resources import add_resource
+from market.services.notices import issue_notice
+from market.services.resources import add_resource, edit_resource
 from protocols.calendar import day_end, months
 from protocols.refusals import Refused
 from rmr.models.agreements import RmrAgreement
-from rmr.services.agreements import draft_rmr_agreement
+from rmr.services.agreements import draft_rmr_agreement, enter_rmr_agreement
+from tests import contracts
 from tests.agreements.signing import sign
 
 SIGNATURE = {"name": "Test signer", "title": "President", "authority": True}
@@ -38,7 +45,7 @@ def content(response):
 def test_both_signatures_are_bound_to_the_hash_of_the_pdf(cast, api):
     agreement = draft(cast)
     url = f"/api/v1/rmr-agreements/{agreement.pk}/"
-    assert "Board has not approved" in api("staff").post(f"{url}offer/").data["detail"]
+    assert "Board has not approved" in api("staff").post(f"{url}send/").data["detail"]
     assert api("owner").post(f"{url}sign/", SIGNATURE).status_code == 409
     api("staff").post(f"{url}submit/")
     assert api("staff").post(f"{url}approve/", {"board_approved_on": "2024-07-01"}).data["status"] == "signing"
@@ -104,6 +111,55 @@ def test_a_held_agreement_binds_only_when_ercot_confirms(cast, quick_pdfs):
     assert (agreement.status, RmrAgreement.objects.visible_to(cast.users["tdsp"]).count()) == ("held", 0)
     signing.release_agreement(agreement, cast.act("staff"))
     assert (agreement.status, agreement.signed_on) == ("executed", MONDAY)
+
+
+def test_the_notice_of_a_signing_is_taken_back_with_the_signatures(cast, quick_pdfs):
+    agreement, staff = (
+        sign(cast, draft(cast, needs_confirmation=True), when=MONDAY),
+        cast.act("staff", MONDAY, "Errors"),
+    )
+    signing.return_to_draft(agreement, staff)
+    assert (Notice.objects.get().status, signing.NOTICE.on(agreement).get().status) == ("discarded", "lapsed")
+    second = Notice.objects.get(deadline=signing.NOTICE.on(sign(cast, agreement, when=MONDAY)).get(status="open"))
+    issue_notice(second, cast.act("admin", MONDAY))
+    cancel_agreement(agreement, staff)
+    assert "notice M-A070124-01 announced, will not take effect" in Notice.objects.get(status="draft").body
+
+
+def test_the_signed_terms_fix_the_capital_estimates_and_the_public_copy_has_none(cast):
+    agreement = draft(cast)
+    add_capital_item(cast.act("staff"), agreement, description="Pump", cost=9000, life_years=7, salvage_value=1234)
+    signed, public = (json.dumps(freeze(terms(agreement, protected))) for protected in (True, False))
+    assert "1234.00" in signed and "Pump" not in public
+    assert agreement.signer.duns in public
+
+
+def test_a_resource_is_not_an_rmr_unit_and_an_mra_in_one_month(cast):
+    mra, act = contracts.mra(cast, stop=date(2024, 10, 15), kind="generation_resource"), cast.act("staff")
+    row = {"capacity_mw": 10, "target_availability_pct": 90, "standby_cost": 20}
+
+    def enter(start):
+        rows = [row | {"month": month} for month in months(start, date(2024, 11, 30))]
+        dates = {"start_date": start, "stop_date": date(2024, 11, 30)}
+        confirm_agreement(enter_rmr_agreement(act, resource=mra.resource, months=rows, **dates), act)
+
+    with pytest.raises(Refused, match="under MRA-2024-01 ASH_RETAIL in one of these months"):
+        enter(date(2024, 10, 16))
+    enter(date(2024, 11, 1))
+    with pytest.raises(Refused, match="under RMR-2024-02"):
+        extend_agreement(mra.agreement, cast.act("staff", MONDAY), stop_date=date(2024, 11, 1), need="Heat")
+
+
+def test_editing_a_resource_never_leaves_it_at_odds_with_its_agreement(cast, quick_pdfs):
+    agreement, act = draft(cast), cast.act("staff", MONDAY)
+    unit, alder, birch = agreement.unit.resource, cast.companies["QALDER"], cast.companies["QBIRCH"]
+    edit_resource(unit, act, qse=alder)
+    assert sign(cast, agreement, when=MONDAY).qse == alder
+    for change, message in [({"qse": birch}, "Assign that"), ({"kind": "demand_response"}, "depends on its kind")]:
+        with pytest.raises(Refused, match=message):
+            edit_resource(unit, act, **change)
+    edit_resource(unit, cast.act("staff", date(2024, 11, 1)), qse=birch)
+    assert (unit.qse, RmrAgreement.objects.get().qse) == (birch, alder)
 
 
 def test_an_agreement_keeps_the_legal_text_that_it_was_signed_on(cast, api, web, quick_pdfs):

@@ -103,7 +103,7 @@ def test_from_a_plan_through_a_deployment_and_misconduct_to_the_statement(new_si
 
     alder.goto(event)
     alder.get_by_role("link", name=f"ASH_RETAIL on {day}").click()
-    step(alder, "Respond", "Answered", statement="Two stores missed the signal.")
+    step(alder, "Respond", "Answered", response="Two stores missed the signal.")
     staff.goto(alder.url)
     step(staff, "Find unexcused", "Unexcused", decision="The plan showed capacity that was known to be away.")
 

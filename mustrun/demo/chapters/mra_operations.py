@@ -217,10 +217,10 @@ def _misconduct(demo: Demo, recorded: list[Event]) -> None:
     for event in recorded:
         event.refresh_from_db()
     stores, engines, _ = (found for event in recorded for found in cases_of(event))
-    misconduct.respond(stores, demo.act("qse-alder"), statement="The stores' controls released after one hour.")
+    misconduct.respond(stores, demo.act("qse-alder"), response="The stores' controls released after one hour.")
     decision = "The QSE had known of the one-hour limit for a week, and still showed the full capacity in its plan."
     misconduct.find_unexcused(stores, demo.act("staff"), decision=decision)
-    misconduct.respond(engines, demo.act("qse-birch"), statement="Engine 3 tripped on high coolant temperature.")
+    misconduct.respond(engines, demo.act("qse-birch"), response="Engine 3 tripped on high coolant temperature.")
     decision = "The trip could not have been foreseen, and the plan was accurate when it was sent."
     misconduct.excuse(engines, demo.act("staff"), decision=decision)
 
