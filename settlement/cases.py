@@ -15,9 +15,10 @@ from market.cases import market_tables
 from market.data import Layers
 from mra.cases import contracted, mra_tables, readings, with_earlier_factors, with_substitute_generation
 from mra.models.agreements import Mra
+from protocols.apart import APART
 from protocols.calendar import month_end
 from protocols.case import CASE_TABLES, Case
-from protocols.engine import SITE_SUMS
+from protocols.engine import SITE_SUMS, slice_case
 from rmr.cases import rmr_tables
 from settlement.models.runs import Run
 
@@ -70,3 +71,23 @@ def amounts_of(run: Run, qse: str | None = None) -> pl.DataFrame:
     assert run.amounts_id
     lines = scan(run.amounts_id)
     return (lines.filter(pl.col("qse") == qse) if qse else lines).collect()
+
+
+def apart_of(run: Run, qse: str | None = None) -> pl.DataFrame:
+    """The RUC and imbalance amounts, which are in no total."""
+    lines = scan(run.case["apart"]) if "apart" in run.case else pl.LazyFrame(schema=APART)
+    return (lines.filter(pl.col("qse") == qse) if qse else lines).collect()
+
+
+def factors_of(run: Run, resources: Sequence[str] | None = None) -> pl.DataFrame:
+    assert run.factors_id
+    factors = scan(run.factors_id)
+    return (factors if resources is None else factors.filter(pl.col("resource").is_in(resources))).collect()
+
+
+def slice_of(run: Run, first_day: date, last_day: date, qse: str | None) -> tuple[Case, pl.DataFrame]:
+    """The summarized case and the amounts of some of the run's days. With a `qse`, they are that QSE's slice."""
+    assert run.amounts_id
+    case = replace(summarized(run), first_day=first_day, last_day=last_day)
+    lines = scan(run.amounts_id).filter(pl.col("date").is_between(first_day, last_day)).collect()
+    return (slice_case(case, lines, qse), lines.filter(qse=qse)) if qse else (case, lines)

@@ -1,25 +1,28 @@
 """Two settlements of the same days side by side: what moved, and which inputs moved it."""
 
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from typing import TypedDict
 
 import polars as pl
 
 from core.blocks import Blocks, Figures, Heading, Note, Table, Text
-from core.values import Badge, Money, as_text, who_pays
-from protocols.attribution import KIND, attribute, changed_cells, changed_rows, title_of
+from core.values import Badge, Code, Money, Month, as_text
+from protocols.attribution import KIND, Change, attribute, changed_cells, changed_rows, title_of
 from protocols.case import Case
 from protocols.charges import CHARGES, LOAD_CHARGES
-from protocols.engine import SITE_SUMS, slice_case
+from protocols.engine import SITE_SUMS
 from protocols.exact import dollars
 from protocols.resettlement import RESETTLEMENT_MIN, RESETTLEMENT_PCT, errors
-from settlement.cases import amounts_of, summarized
+from settlement.cases import slice_of
 from settlement.models.runs import Run
 from settlement.periods import period_text
-from settlement.summaries import sums
+from settlement.summaries import figure, sums
 
-MOST_ROWS = 40
+MOST_CHANGED = 25
+MOST_FLAGGED = 10
+MOST_NAMED = 8
+HEADINGS = {"qse": "QSE", "mra": "MRA", "date": "Operating Day"}
 
 
 def moved_table(old: pl.DataFrame, new: pl.DataFrame) -> Table:
@@ -43,7 +46,7 @@ def resettlement_test(old: pl.DataFrame, new: pl.DataFrame, noticed: date) -> Bl
         return
     timely = any(each.timely(noticed) for each in large)
     verdict = (
-        "If the cause is an error, a resettlement is required."
+        "An error of that size calls for a resettlement."
         if timely
         else "Those days are over a year old, so no resettlement is required."
     )
@@ -58,23 +61,15 @@ def resettlement_test(old: pl.DataFrame, new: pl.DataFrame, noticed: date) -> Bl
             round(100 * abs((each.corrected - each.stated) / each.stated), 1) if each.stated else None,
             Badge("Meets the test", "waiting") if each.timely(noticed) else Badge("Over a year old"),
         ]
-        for each in sorted(large, key=lambda each: -abs(each.corrected - each.stated))[: MOST_ROWS // 4]
+        for each in sorted(large, key=lambda each: -abs(each.corrected - each.stated))[:MOST_FLAGGED]
     ]
-    yield Table(["Operating Day", "QSE", "Before", "After", "Change", "%", "Resettlement"], rows)
+    yield Table(["Operating Day", "QSE", "Before", "After", "Change", "Change (%)", "Resettlement"], rows)
     if len(large) > len(rows):
         yield Text(f"These are the largest {len(rows)}.")
 
 
-def side(run: Run, first: date, last: date, qse: str | None) -> tuple[Case, pl.DataFrame]:
-    """A run cut to some days, and for a QSE to its slice."""
-    case = replace(summarized(run), first_day=first, last_day=last)
-    lines = amounts_of(run).filter(pl.col("date").is_between(first, last))
-    return (slice_case(case, lines, qse), lines.filter(pl.col("qse") == qse)) if qse else (case, lines)
-
-
-def _effect(moved: pl.DataFrame, qse: str | None) -> Decimal:
-    counted = moved if qse else moved.filter(pl.col("charge").is_in(list(LOAD_CHARGES)))
-    return Decimal(counted["difference"].sum())
+def _key(cell: Change, name: str) -> object:
+    return Month(cell.key[name]) if name == "month" else cell.key[name]
 
 
 def _input_changes(before: Case, after: Case, name: str) -> Blocks:
@@ -83,56 +78,79 @@ def _input_changes(before: Case, after: Case, name: str) -> Blocks:
     if name == SITE_SUMS:
         yield Table(["MRA", "Intervals that differ"], rows.group_by("mra").len().sort("mra").rows())
         return
-    cells = list(changed_cells(rows.head(MOST_ROWS // 2)))
+    cells = list(changed_cells(rows.head(MOST_CHANGED)))
     keys = [key for key in cells[0].key if any(cell.key[key] for cell in cells)]
     yield Table(
         [
-            *(key.replace("_", " ").capitalize().replace("Qse", "QSE").replace("Mra", "MRA") for key in keys),
-            "Column",
+            *(HEADINGS.get(key) or key.replace("_", " ").capitalize() for key in keys),
+            "Column in the case",
             "Before",
             "After",
         ],
-        [[*(cell.key[key] for key in keys), cell.column, cell.before, cell.after] for cell in cells],
+        [[*(_key(cell, key) for key in keys), Code(cell.column), cell.before, cell.after] for cell in cells],
     )
-    if rows.height > MOST_ROWS // 2:
-        yield Text(f"These are the first {MOST_ROWS // 2} rows. The two cases hold the rest.")
+    if rows.height > MOST_CHANGED:
+        yield Text(f"These are the first {MOST_CHANGED} rows. The two cases hold the rest.")
 
 
-def comparison(earlier: Run, later: Run, noticed: date, qse: str | None = None) -> Blocks:
-    """For the days that both cover. With a `qse`, it is made from that QSE's slices alone."""
-    first, last = max(earlier.first_day, later.first_day), min(earlier.last_day, later.last_day)
-    (before, old), (after, new) = (side(run, first, last, qse) for run in (earlier, later))
-    steps = attribute(before, after, old, new)
-    measure = "Change in the net amount" if qse else "Change in the cost to load"
-    total = sum((_effect(step.moved, qse) for step in steps), Decimal(0))
-    yield Figures(
-        [
-            (measure, Money(total), who_pays(total)),
-            ("Operating Days", period_text(first, last), f"from {earlier.title} to {later.title}"),
+class Effect(TypedDict):
+    """What one step of inputs moved. It is plain JSON, so that a job can keep it."""
+
+    inputs: list[str]
+    resources: list[str]
+    lines: int
+    amount: str
+
+
+class Comparison:
+    """For the days that both runs cover. With a `qse`, it is made from that QSE's slices alone."""
+
+    def __init__(self, earlier: Run, later: Run, qse: str | None = None) -> None:
+        self.earlier, self.later, self.qse = earlier, later, qse
+        self.days = max(earlier.first_day, later.first_day), min(earlier.last_day, later.last_day)
+        (self.before, self.old), (self.after, self.new) = (slice_of(run, *self.days, qse) for run in (earlier, later))
+        self.measure = "Change in the net amount" if qse else "Change in the cost to load"
+
+    def _total(self, lines: pl.DataFrame, column: str) -> Decimal:
+        counted = lines if self.qse else lines.filter(pl.col("charge").is_in(list(LOAD_CHARGES)))
+        return Decimal(counted[column].sum())
+
+    def effects(self) -> list[Effect]:
+        """This settles the days once for each input that changed."""
+        return [
+            {
+                "inputs": list(step.inputs),
+                "resources": sorted(step.moved["resource"].drop_nulls().unique()),
+                "lines": step.moved.height,
+                "amount": str(self._total(step.moved, "difference")),
+            }
+            for step in attribute(self.before, self.after, self.old, self.new)
         ]
-    )
-    yield Heading("Which inputs moved the amounts")
-    rows = [
-        [
-            ", ".join(map(title_of, step.inputs)),
-            sorted(step.moved["resource"].drop_nulls().unique())[:8],
-            step.moved.height,
-            Money(_effect(step.moved, qse)),
+
+    def blocks(self, effects: list[Effect], noticed: date) -> Blocks:
+        total = self._total(self.new, "amount") - self._total(self.old, "amount")
+        period = ("Operating Days", period_text(*self.days), f"from {self.earlier.title} to {self.later.title}")
+        yield Figures([figure(self.measure, total), period])
+        yield Heading("Which inputs moved the amounts")
+        rows = [
+            [
+                ", ".join(map(title_of, each["inputs"])),
+                _some(each["resources"]),
+                each["lines"],
+                Money(Decimal(each["amount"])),
+            ]
+            for each in effects
         ]
-        for step in steps
-    ]
-    yield Table(
-        ["Input", "Resources moved", "Lines moved", measure],
-        rows,
-        ["All", "", "", Money(total)],
-        "Both have the same inputs.",
-    )
-    if len(steps) > 1:
-        yield Text("The inputs take their new values in this order, and the days are settled again after each.")
-    yield Heading("Which amounts moved")
-    yield moved_table(old, new)
-    yield from resettlement_test(old, new, noticed)
-    for step in steps:
-        for name in step.inputs if step.moved.height else ():
-            if name != KIND:
-                yield from _input_changes(before, after, name)
+        heads = ["Input", "Resources moved", "Lines moved", self.measure]
+        yield Table(heads, rows, ["All", "", "", Money(total)], "Both have the same inputs.")
+        if len(effects) > 1:
+            yield Text("The inputs take their new values in this order, and the days are settled again after each.")
+        yield Heading("Which amounts moved")
+        yield moved_table(self.old, self.new)
+        yield from resettlement_test(self.old, self.new, noticed)
+        for name in (name for each in effects if each["lines"] for name in each["inputs"] if name != KIND):
+            yield from _input_changes(self.before, self.after, name)
+
+
+def _some(names: list[str]) -> list[str]:
+    return [*names[:MOST_NAMED], *([f"and {len(names) - MOST_NAMED} more"] if len(names) > MOST_NAMED else [])]

@@ -14,7 +14,7 @@ from protocols.exact import cents
 from protocols.formula import Quantity
 from protocols.miscellaneous import MISCELLANEOUS_CHARGES, allocated, summed_shares
 from protocols.refusals import Check
-from settlement.models.miscellaneous import InvoiceSet
+from settlement.models.miscellaneous import InvoiceSet, SetLine
 from settlement.models.runs import Run
 from settlement.periods import days_text, spans
 
@@ -85,12 +85,12 @@ def share_of(group: InvoiceSet, shares: MonthShares, qse: str) -> Quantity:
     return allocated(basis["charge"], Fraction(basis["capital"]), basis["term_months"], monthly, own)
 
 
-def set_line(qse: str, charge: str, amount: Decimal, description: str = "") -> dict[str, str]:
+def set_line(qse: str, charge: str, amount: Decimal, description: str = "") -> SetLine:
     name = description or MISCELLANEOUS_CHARGES[charge].name
     return {"qse": qse, "charge": charge, "description": name, "amount": f"{amount:.2f}"}
 
 
-def lines_of(group: InvoiceSet) -> list[dict[str, str]]:
+def lines_of(group: InvoiceSet) -> list[SetLine]:
     """The lump sum, each QSE's share of it, and the remainder that makes them sum to zero."""
     charge, shares = group.basis["charge"], month_shares(group)
     payer = group.closeout.agreement.qse.code if group.closeout else ERCOT

@@ -25,3 +25,7 @@ def period_text(first: date, last: date) -> str:
 
 def days_text(days: Iterable[date]) -> str:
     return "; ".join(period_text(first, last) for first, last, _ in spans(dict.fromkeys(days)))
+
+
+def hour_text(hour_ending: int | None, repeated: bool | None) -> str:
+    return f"{hour_ending}{' (repeated)' if repeated else ''}" if hour_ending else "Whole day"

@@ -3,18 +3,22 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 
 import polars as pl
 
+from core.files import scan
 from core.models.participants import Participant
 from market.data import Layers
 from mra.cases import contracted, readings
 from mra.models.agreements import Mra
 from mra.models.events import Event
-from protocols.calendar import Hour, day_of, days, hours
-from protocols.case import CASE_TABLES
+from protocols.calendar import Hour, day_of, days, hours, month_end
+from protocols.case import CASE_TABLES, Case
 from protocols.contracted_hours import blocks, contracted_hours
+from protocols.engine import resources_of
 from protocols.inputs import Row
+from protocols.refusals import Refused
 from protocols.tables import HOUR_KEY
 from rmr.models.agreements import RmrUnit
 from settlement.cases import gather
@@ -86,10 +90,21 @@ def _unit(tables: Mapping[str, pl.DataFrame], unit: Row, kind: str, first: date,
         yield Gap("Actual costs", name, f"No verified filing for {first:%B %Y}", "Settled without actual costs", owner)
 
 
-def _site_days(layers: Layers, first: date, last: date) -> pl.DataFrame:
-    empty = pl.DataFrame(schema={"site": pl.String, "date": pl.Date})
-    cut = Layers(layers.table, layers.files, first, last)
-    return pl.concat([empty, *(batch.select("site", "date").unique() for batch in cut.batches())]).unique()
+@lru_cache(maxsize=128)
+def _days_by_site(file: str, month: date) -> pl.DataFrame:
+    """Each site's days in one file, as the bits of a number. A stored file never changes, so it is read once."""
+    rows = scan(file).filter(col("date").is_between(month, month_end(month)))
+    return rows.group_by("site").agg(days=_day_bit().bitwise_or()).collect()
+
+
+def _day_bit() -> pl.Expr:
+    return pl.lit(2, pl.Int64).pow(col("date").dt.day())
+
+
+def _site_days(layers: Layers) -> pl.DataFrame:
+    empty = pl.DataFrame(schema={"site": pl.String, "days": pl.Int64})
+    parts = [empty, *(_days_by_site(file, layers.first_day) for file in layers.files)]
+    return pl.concat(parts).group_by("site").agg(col("days").bitwise_or())
 
 
 def _mra(
@@ -115,15 +130,13 @@ def _mra(
     if mra["kind"] == "demand_response":
         wanted.append(("baselines", {day_of(hour.start) for hour in instructed}, STOPS_IF_NEEDED, ""))
     for table, dates, effect, owed_by in wanted:
-        pairs = (
-            tables["mra_sites"]
-            .filter(mra=name)
-            .join(pl.DataFrame({"date": list(dates)}, {"date": pl.Date}), how="cross")
-        )
+        sites = tables["mra_sites"].filter(mra=name).select("site", "from_date", "to_date")
+        sites = sites.join(read[table], on="site", how="left")
+        pairs = sites.join(pl.DataFrame({"date": list(dates)}, {"date": pl.Date}), how="cross")
         pairs = pairs.filter(col("date").is_between(col("from_date").fill_null(first), col("to_date").fill_null(last)))
-        if (absent := pairs.join(read[table], on=["site", "date"], how="anti")).height:
+        if (absent := pairs.filter((col("days").fill_null(0) & _day_bit()) == 0)).height:
             count = absent["site"].n_unique()
-            text = f"No reading from {count:,} site{'' if count == 1 else 's'}: {days_text(set(absent['date']))}"
+            text = f"No reading from {count:,} site{'' if count == 1 else 's'}: {days_text(absent['date'].unique())}"
             yield Gap(CASE_TABLES[table].title, name, text, effect, owed_by)
 
 
@@ -142,13 +155,32 @@ def _first_test(mra: Mra, month: date) -> Iterator[Gap]:
         yield Gap(CASE_TABLES["meter"].title, str(mra), text, effect, mra.agreement.qse_on(month).code)
 
 
+def unrecalled(first: date, last: date) -> Iterator[tuple[str, str, str]]:
+    """The events of those days that no case holds yet, each as its resource, its QSE and a sentence."""
+    events = Event.objects.filter(status__in=("issued", "deployed"), day__range=(first, last)).defer("figures")
+    for event in events.exclude(kind=Event.Kind.QUALIFICATION).order_by("issued_at"):
+        qse = event.mra.agreement.qse_on(first.replace(day=1))
+        yield event.mra.resource.code, qse.code, f"The event of {event.day} is not recalled"
+
+
+def _faults(case: Case) -> Iterator[Gap]:
+    """What the engine's own review of the terms would refuse."""
+    try:
+        resources_of(case)
+    except Refused as refusal:
+        yield from (Gap(CASE_TABLES[each.table].title, "", each.message, STOPS) for each in refusal.problems)
+
+
 def gaps(kind: str, first: date, last: date) -> list[Gap]:
     """The days lie in one month. Readings are checked by site and day, and everything else by hour."""
     month = first.replace(day=1)
     mras = contracted(month)
     tables = gather(kind, month, mras)
-    read = {name: _site_days(layers, first, last) for name, layers in readings(month).items()}
-    found = list(_market(tables, first, last))
+    read = {name: _site_days(layers) for name, layers in readings(month).items()}
+    found = [*_faults(Case(kind, first, last, tables)), *_market(tables, first, last)]
+    found += (
+        Gap(CASE_TABLES["events"].title, name, text, "It is left out") for name, _, text in unrecalled(first, last)
+    )
     for unit in tables["rmr_units"].iter_rows(named=True):
         found += _unit(tables, unit, kind, first, last)
     for mra in tables["mras"].iter_rows(named=True):

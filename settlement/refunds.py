@@ -4,7 +4,9 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from agreements.keepers import keeper_of
 from agreements.models.agreements import Agreement
+from agreements.models.capital import CapitalItem
 from protocols.capital_refunds import REFUNDS_BEGAN, RMRCE, Item, item_refund
 from protocols.exact import cents
 from protocols.formula import Quantity
@@ -21,6 +23,14 @@ def repays_capital(agreement: Agreement) -> bool:
     return entered >= REFUNDS_BEGAN and agreement.capital_items.exists()
 
 
+def _days_served(item: CapitalItem) -> tuple[date, date]:
+    """Those of the item's own resource, which may have left the agreement before the others."""
+    agreement = item.agreement
+    if item.resource:
+        return keeper_of(agreement).days(agreement, item.resource)
+    return agreement.start_date, agreement.stop_date
+
+
 def items_now(closeout: Closeout) -> list[Row]:
     """The agreement's items as they stand, later additions included, with what earlier closeouts took for each."""
     agreement = closeout.agreement
@@ -31,10 +41,13 @@ def items_now(closeout: Closeout) -> list[Row]:
             "id": item.pk,
             "description": item.description,
             "macrs_class": item.macrs_class,
-            "in_service": str(item.placed_in_service or item.added_on or agreement.start_date),
+            "in_service": str(item.placed_in_service or item.added_on or start),
+            "start_date": str(start),
+            "stop_date": str(stop),
             "repaid": str(sum(Decimal(row["refund"]) for row in earlier if row["id"] == item.pk)),
         }
         for item in (agreement.capital_items.all() if repays_capital(agreement) else [])
+        for start, stop in [_days_served(item)]
     ]
     return [row | {"refund": str(cents(working(closeout, row).value))} for row in rows]
 
@@ -50,8 +63,8 @@ def working(closeout: Closeout, row: Row) -> Quantity:
         Item(in_service=date.fromisoformat(row["in_service"]), macrs_class=row["macrs_class"], **numbers),
         mra=agreement.service == Agreement.Service.MRA,
         returning=closeout.outcome == Closeout.Outcome.RETURNING,
-        start=agreement.start_date,
-        stop=agreement.stop_date,
+        start=date.fromisoformat(row["start_date"]),
+        stop=date.fromisoformat(row["stop_date"]),
         tax_rate_pct=closeout.tax_rate_pct,
     )
 

@@ -1,20 +1,29 @@
 """Amounts as tables and charts, for pages and PDFs alike."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 import polars as pl
 
-from core.blocks import Figures, Table
+from core.blocks import Blocks, Figures, Note, Table
 from core.charts import Chart, Series
 from core.values import Money, who_pays
 from protocols.calendar import days
-from protocols.charges import CHARGES
+from protocols.charges import APART_CHARGES, CHARGES, LOAD_CHARGES, MRA_CHARGES, RMR_CHARGES
+from protocols.engine import SettlementWarning
+from protocols.formula import symbol
 from settlement.models.runs import Run, Statement
 
 SIGNS = "A negative amount is paid by ERCOT. A positive amount is paid to ERCOT."
+MOST_COLUMNS = 5
+GROUPS = {
+    "MRA resources": MRA_CHARGES,
+    "RMR units": RMR_CHARGES,
+    **{CHARGES[charge].name: (charge,) for charge in LOAD_CHARGES},
+}
+"""What stands for the charge types in a table that would have too many."""
 
 
 def sums(lines: pl.DataFrame, *by: str) -> dict[Any, Decimal]:
@@ -27,64 +36,76 @@ def charges_in(lines: pl.DataFrame) -> list[str]:
     return [charge for charge in CHARGES if charge in present]
 
 
+def figure(label: str, amount: Decimal) -> tuple[str, Money, str]:
+    return label, Money(amount), who_pays(amount)
+
+
+def net_of(totals: Mapping[str, Decimal | str], charges: Iterable[str]) -> Decimal:
+    return sum((Decimal(totals.get(charge, 0)) for charge in charges), Decimal(0))
+
+
 def headline(statement: Statement) -> Figures:
-    totals = [Decimal(text) for text in statement.totals.values()]
-    change = [
-        (
-            "Change, to be invoiced" if statement.status == "draft" else "Change, invoiced",
-            Money(statement.change),
-            who_pays(statement.change),
-        )
-    ]
+    by_load, run = net_of(statement.totals, LOAD_CHARGES), statement.run
+    parts = [figure("For its resources", statement.net - by_load), figure("For its load", by_load)]
+    change = [figure("Change from the previous statement", statement.net_change)] if run.replaces else []
     return Figures(
-        [
-            ("Net amount", Money(statement.net), who_pays(statement.net)),
-            *(change if statement.run.replaces else []),
-            ("Payments", Money(sum(each for each in totals if each < 0)), "paid by ERCOT"),
-            ("Charges", Money(sum(each for each in totals if each > 0)), "paid to ERCOT"),
-        ]
+        [figure("Net amount", statement.net), *change, *(parts if by_load not in (0, statement.net) else [])]
     )
 
 
-def by_charge(totals: Mapping[str, Decimal | str]) -> Table:
-    amounts = {charge: Decimal(totals[charge]) for charge in CHARGES if charge in totals}
+def warnings_of(run: Run, qse: str | None = None) -> Blocks:
+    if found := [str(SettlementWarning(**each)) for each in run.warnings if qse in (None, each["qse"])]:
+        yield Note("Warnings", "waiting", found)
+
+
+def by_charge(totals: Mapping[str, Decimal]) -> Table:
     rows = [
-        [CHARGES[code].name, code, CHARGES[code].section, Money(each), who_pays(each)] for code, each in amounts.items()
+        [charge.name, code, charge.section, Money(totals[code]), who_pays(totals[code])]
+        for code, charge in (CHARGES | APART_CHARGES).items()
+        if code in totals
     ]
-    net = sum(amounts.values(), Decimal(0))
+    net = net_of(totals, totals)
     return Table(
         ["Charge type", "Code", "Protocols", "Amount", "Who pays"], rows, ["Net", "", "", Money(net), who_pays(net)]
     )
 
 
-def with_previous(statement: Statement, more: Callable[[str], Any] | None = None) -> Table:
+def with_previous(statement: Statement, more: Callable[[str], Any] = lambda code: None) -> Table:
     """A statement by charge type, beside what stood published before if anything did. `more` fills a last column."""
-    codes = [code for code in CHARGES if code in statement.totals or code in statement.previous]
+    now, before = statement.totals, statement.previous_totals
     heads = ["Previous", "This statement", "Who pays", "Change"] if statement.run.replaces else ["Amount", "Who pays"]
 
-    def figures(new: Decimal, old: Decimal) -> list[Any]:
+    def figures(*codes: str) -> list[Any]:
+        new, old = net_of(now, codes), net_of(before, codes)
         stated = [Money(new), who_pays(new)]
         return [Money(old), *stated, Money(new - old)] if statement.run.replaces else stated
 
     rows = [
-        [
-            CHARGES[code].name,
-            code,
-            CHARGES[code].section,
-            *figures(Decimal(statement.totals.get(code, 0)), Decimal(statement.previous.get(code, 0))),
-            *([more(code)] if more else []),
-        ]
-        for code in codes
+        [charge.name, code, charge.section, *figures(code), more(code)]
+        for code, charge in CHARGES.items()
+        if code in now or code in before
     ]
-    net = ["Net", "", "", *figures(statement.net, statement.net - statement.change), *([""] if more else [])]
-    return Table(["Charge type", "Code", "Protocols", *heads, *(["Next"] if more else [])], rows, net)
+    return Table(
+        ["Charge type", "Code", "Protocols", *heads, "Next"],
+        rows,
+        ["Net", "", "", *figures(*CHARGES)],
+        "This statement has no RMR or MRA amounts.",
+    )
 
 
 def by_resource(lines: pl.DataFrame) -> Table:
     found = sums(lines.filter(pl.col("resource").is_not_null()), "resource", "charge")
     order = sorted(found, key=lambda key: (key[0], list(CHARGES).index(key[1])))
     rows = [[resource, CHARGES[charge].name, Money(found[resource, charge])] for resource, charge in order]
-    return Table(["Resource", "Charge type", "Amount"], rows, empty="No resource is under contract.")
+    return Table(["Resource", "Charge type", "Amount"], rows, ["Total", "", Money(sum(found.values()))])
+
+
+def factor_table(factors: pl.DataFrame) -> Table:
+    rows = [
+        [resource, symbol(factor).title, factor, value, symbol(factor).unit]
+        for resource, factor, value in factors.iter_rows()
+    ]
+    return Table(["Resource", "Factor of the month", "Code", "Value", "Unit"], rows)
 
 
 def daily_chart(run: Run, lines: pl.DataFrame, title: str) -> Chart:
@@ -95,32 +116,26 @@ def daily_chart(run: Run, lines: pl.DataFrame, title: str) -> Chart:
     return Chart(title, period, series, "$")
 
 
-def by_day(lines: pl.DataFrame, link: Callable[[Any, date], Any] = lambda value, day: value) -> Table:
-    found, charges, daily = sums(lines, "date", "charge"), charges_in(lines), sums(lines, "date")
+def _daily_table(columns: Mapping[str, Mapping[date, Decimal]], link: Callable[[date], Any]) -> Table:
+    rows = [
+        [link(day), *(Money(each[day]) if day in each else None for each in columns.values())]
+        for day in sorted({day for each in columns.values() for day in each})
+    ]
+    total = [Money(sum(each.values())) if each else None for each in columns.values()]
+    return Table(["Operating Day", *columns], rows, ["Total", *total])
 
-    def cell(day: date, charge: str) -> Any:
-        return link(Money(found[day, charge]), day) if (day, charge) in found else None
 
-    rows = [[link(day, day), *(cell(day, charge) for charge in charges), Money(daily[day])] for day in sorted(daily)]
-    whole = sums(lines, "charge")
-    total = ["Total", *(Money(whole[charge]) for charge in charges), Money(sum(daily.values()))]
-    return Table(["Operating Day", *(CHARGES[charge].name for charge in charges), "Net"], rows, total)
+def by_day(lines: pl.DataFrame, link: Callable[[date], Any] = lambda day: day) -> Table:
+    charges = charges_in(lines)
+    groups = GROUPS if len(charges) > MOST_COLUMNS else {CHARGES[charge].name: (charge,) for charge in charges}
+    columns = {name: sums(lines.filter(pl.col("charge").is_in(codes)), "date") for name, codes in groups.items()}
+    return _daily_table(columns | ({"Net": sums(lines, "date")} if len(charges) > 1 else {}), link)
 
 
 def daily_change(lines: pl.DataFrame, previous: pl.DataFrame) -> Table:
+    """The days whose net has changed."""
     new, old = sums(lines, "date"), sums(previous, "date")
-    columns = {
-        "Paid by ERCOT": sums(lines.filter(pl.col("amount") < 0), "date"),
-        "Paid to ERCOT": sums(lines.filter(pl.col("amount") > 0), "date"),
-        "Net": new,
-    }
-    if old:
-        columns = {
-            "Previous": old,
-            "This statement": new,
-            "Change": {day: new.get(day, Decimal(0)) - old.get(day, 0) for day in {*new, *old}},
-        }
-    rows = [[day, *(Money(each.get(day, 0)) for each in columns.values())] for day in sorted({*new, *old})]
-    return Table(
-        ["Operating Day", *columns], rows, ["Total", *(Money(sum(each.values())) for each in columns.values())]
-    )
+    moved = {day: change for day in {*new, *old} if (change := new.get(day, Decimal(0)) - old.get(day, 0))}
+    sides = {"Previous": old, "This statement": new, "Change": moved}
+    table = _daily_table({name: {day: each.get(day, Decimal(0)) for day in moved} for name, each in sides.items()}, str)
+    return Table(table.columns, table.rows, table.total, "No day's net amount has changed.")

@@ -15,8 +15,11 @@ from protocols.comparison import compare
 @click.argument("a", type=click.Path(path_type=Path))
 @click.argument("b", type=click.Path(path_type=Path))
 def command(a: Path, b: Path) -> None:
-    """List the lines on which two amounts.csv files differ, as CSV. Exits 1 if there are any."""
-    differences = compare(read_amounts(a), read_amounts(b))
+    """List the lines on which two amounts.csv files differ, as CSV. Exits 1 if there are any.
+
+    A folder stands for the amounts.csv in it.
+    """
+    differences = compare(*(read_amounts(path / "amounts.csv" if path.is_dir() else path) for path in (a, b)))
     if differences.is_empty():
         click.echo("No differences.")
         return

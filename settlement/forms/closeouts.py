@@ -43,6 +43,6 @@ class OverpaymentsForm(Form):
 
 
 class AttestationForm(Form):
-    officer = forms.CharField(label="Officer's name", max_length=200)
+    officer_name = forms.CharField(label="Officer's name", max_length=200)
     officer_title = forms.CharField(label="Officer's title", max_length=200)
     attestation = forms.FileField(label="Signed attestation", required=False)

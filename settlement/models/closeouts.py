@@ -42,7 +42,7 @@ class Closeout(Record):
         Transition("confirm", ["draft"], "confirmed", STAFF, "Confirm the refund", "Refund confirmed", waits=True),
         Transition("attest", ["attesting"], "confirmed", ITS_PARTIES, "Attest", "Attested", waits=True),
         Transition(
-            "overpayments",
+            "set-overpayments",
             ["draft", "attesting", "confirmed"],
             SAME,
             STAFF,
@@ -59,10 +59,10 @@ class Closeout(Record):
             "Returned to draft",
             needs_reason=True,
         ),
-        Transition("billed", ["confirmed"], "invoiced", SYSTEM, "Bill", "Invoiced"),
-        Transition("unbilled", BILLED, "confirmed", SYSTEM, "Unbill", "Invoices cancelled"),
+        Transition("bill", ["confirmed"], "invoiced", SYSTEM, "Bill", "Invoiced"),
+        Transition("unbill", BILLED, "confirmed", SYSTEM, "Unbill", "Invoices cancelled"),
         Transition("complete", ["invoiced"], "complete", SYSTEM, "Complete", "Collected and paid out"),
-        Transition("unpaid", ["complete"], "invoiced", SYSTEM, "Await payment", "A payment was reversed"),
+        Transition("await-payment", ["complete"], "invoiced", SYSTEM, "Await payment", "A payment was reversed"),
         Transition("discard", ["draft"], "discarded", STAFF, "Discard", "Discarded", needs_reason=True),
     )
 
@@ -77,7 +77,7 @@ class Closeout(Record):
     items = models.JSONField(default=list, editable=False)
     overpayments = models.JSONField(default=list, editable=False)
     capital_refund = MoneyField(null=True, editable=False)
-    officer = models.CharField("attested by", max_length=200, blank=True)
+    officer_name = models.CharField("attested by", max_length=200, blank=True)
     officer_title = models.CharField("officer's title", max_length=200, blank=True)
     attested_at = models.DateTimeField("attested", null=True, editable=False)
     status = status_field(workflow)
@@ -88,7 +88,8 @@ class Closeout(Record):
         ordering = ["-id"]
 
     def __str__(self) -> str:
-        return f"Closeout of {self.agreement}"
+        returning = ", on its return" if self.outcome == self.Outcome.RETURNING else ""
+        return f"Closeout of {self.agreement}{returning}"
 
     @property
     def overpaid(self) -> dict[date, Decimal]:

@@ -12,10 +12,12 @@ from settlement.models.runs import Run, Statement
 from settlement.periods import period_text
 
 ITS_QSE = party("qse")
-OPEN = ("filed", "exceptions", "granted", "denied", "adr")
+EXCEPTED = "granted-with-exceptions"
+OPEN = ("filed", EXCEPTED, "granted", "denied", "adr")
 DISPUTABLE = {
     code: each.name for code, each in (CHARGES | MISCELLANEOUS_CHARGES).items() if code not in ("ROUNDING", "RMROEIAMT")
 }
+CHARGE_CHOICES = [(code, f"{name} ({code})") for code, name in DISPUTABLE.items()]
 
 
 class Dispute(Record):
@@ -27,12 +29,12 @@ class Dispute(Record):
     class Outcome(models.TextChoices):
         DENIED = "denied", "Denied"
         GRANTED = "granted", "Granted"
-        EXCEPTIONS = "exceptions", "Granted with exceptions"
+        EXCEPTIONS = EXCEPTED, "Granted with exceptions"
 
     workflow = Workflow(
         {
             "filed": State("Filed", "waiting", "ERCOT grants it, grants it with exceptions, or denies it."),
-            "exceptions": State(
+            EXCEPTED: State(
                 "Granted with exceptions",
                 "waiting",
                 "The QSE has 10 Business Days to reject the exceptions.",
@@ -50,7 +52,7 @@ class Dispute(Record):
         Transition("decide", ["filed", "adr"], SAME, STAFF, "Decide", "Decided", waits=True),
         Transition(
             "accept",
-            ["exceptions"],
+            [EXCEPTED],
             "granted",
             ITS_QSE | SYSTEM,
             "Accept the exceptions",
@@ -59,7 +61,7 @@ class Dispute(Record):
         ),
         Transition(
             "reject",
-            ["exceptions"],
+            [EXCEPTED],
             "filed",
             ITS_QSE,
             "Reject the exceptions",
@@ -77,13 +79,20 @@ class Dispute(Record):
             waits=True,
         ),
         Transition("resolve", ["granted"], "resettled", SYSTEM, "Resolve", "Resettled"),
-        Transition("adr", ["denied"], "adr", ITS_QSE, "Take it to ADR", "Taken to ADR", needs_reason=True),
+        Transition("take-to-adr", ["denied"], "adr", ITS_QSE, "Take it to ADR", "Taken to ADR", needs_reason=True),
         Transition("expire", ["denied"], "closed", SYSTEM, "Expire", "Closed without ADR"),
         Transition("close", ["granted"], "closed", STAFF, "Close without a change", "Closed", needs_reason=True),
-        Transition("withdraw", ["filed", "exceptions", "adr"], "withdrawn", ITS_QSE, "Withdraw", "Withdrawn"),
+        Transition("withdraw", ["filed", EXCEPTED, "adr"], "withdrawn", ITS_QSE, "Withdraw", "Withdrawn"),
     )
 
-    qse = models.ForeignKey(Participant, models.PROTECT, verbose_name="QSE", related_name="disputes", editable=False)
+    qse = models.ForeignKey(
+        Participant,
+        models.PROTECT,
+        verbose_name="QSE",
+        limit_choices_to={"kind": "qse"},
+        related_name="disputes",
+        editable=False,
+    )
     statement = models.ForeignKey(Statement, models.PROTECT, null=True, blank=True, related_name="disputes")
     invoice = models.ForeignKey(
         Invoice,
@@ -91,14 +100,13 @@ class Dispute(Record):
         null=True,
         blank=True,
         related_name="disputes",
-        help_text="Name a statement or an invoice.",
     )
-    charge = models.CharField("charge type", max_length=16)
+    charge = models.CharField("charge type", max_length=16, choices=CHARGE_CHOICES)
     first_day = models.DateField("first Operating Day")
     last_day = models.DateField("last Operating Day")
     amount = MoneyField("amount in dispute", help_text="The change that you ask for. Negative is in your favor.")
     description = models.TextField("grounds")
-    outcome = models.CharField(max_length=12, choices=Outcome.choices, blank=True)
+    outcome = models.CharField(max_length=24, choices=Outcome.choices, blank=True)
     resolution = models.TextField("ERCOT's reasons", blank=True)
     decided_at = models.DateTimeField("decided", null=True, editable=False)
     stood_at = MoneyField(null=True, editable=False)
@@ -112,7 +120,7 @@ class Dispute(Record):
         ordering = ["-id"]
 
     def __str__(self) -> str:
-        return f"Dispute {self.pk}: {self.charge}, {period_text(self.first_day, self.last_day)}"
+        return f"Dispute {self.pk}: {DISPUTABLE[self.charge]}, {period_text(self.first_day, self.last_day)}"
 
     def resettlements(self) -> "models.QuerySet[Run]":
         return Run.objects.filter(pk__in=self.runs)

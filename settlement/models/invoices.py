@@ -1,5 +1,6 @@
 from collections.abc import Iterable
 from decimal import Decimal
+from typing import TypedDict
 
 from django.db import models
 from django.utils import timezone
@@ -13,10 +14,16 @@ from settlement.models.miscellaneous import InvoiceSet
 from settlement.models.runs import Statement
 
 
-class Invoice(Record):
-    """A net amount between ERCOT and one QSE. `lines` lists {charge, description, amount}, and never changes.
+class Line(TypedDict):
+    charge: str
+    description: str
+    amount: str
 
-    It bills a statement's change, is one of a miscellaneous set, or `refunds` what was paid on a cancelled invoice.
+
+class Invoice(Record):
+    """A net amount between ERCOT and one QSE. Its `lines` never change.
+
+    It bills a statement's change, is one of a miscellaneous set, or is the `refund_of` a cancelled invoice.
     """
 
     class Kind(models.TextChoices):
@@ -41,13 +48,17 @@ class Invoice(Record):
     number = models.CharField(max_length=20, unique=True, editable=False)
     kind = models.CharField(max_length=16, choices=Kind.choices)
     title = models.CharField("for", max_length=300)
-    qse = models.ForeignKey(Participant, models.PROTECT, verbose_name="QSE", related_name="invoices")
+    qse = models.ForeignKey(
+        Participant, models.PROTECT, verbose_name="QSE", limit_choices_to={"kind": "qse"}, related_name="invoices"
+    )
     statement = models.OneToOneField(Statement, models.PROTECT, null=True, related_name="invoice")
-    invoice_set = models.ForeignKey(InvoiceSet, models.PROTECT, verbose_name="set", null=True, related_name="invoices")
-    refunds = models.OneToOneField("self", models.PROTECT, null=True, related_name="refund")
+    invoice_set = models.ForeignKey(
+        InvoiceSet, models.PROTECT, verbose_name="part of", null=True, related_name="invoices"
+    )
+    refund_of = models.OneToOneField("self", models.PROTECT, null=True, related_name="refund")
     lines = models.JSONField(editable=False)
     amount = MoneyField()
-    paid = MoneyField("paid so far", default=0)
+    paid_amount = MoneyField("paid so far", default=0)
     issued_at = models.DateTimeField("issued")
     due_at = models.DateTimeField("due")
     status = status_field(workflow)
@@ -65,8 +76,8 @@ class Invoice(Record):
 
     @property
     def outstanding(self) -> Decimal:
-        """Without a sign, like `paid`."""
-        return abs(self.amount) - self.paid if self.status == "issued" else Decimal(0)
+        """Without a sign, like `paid_amount`."""
+        return abs(self.amount) - self.paid_amount if self.status == "issued" else Decimal(0)
 
     @property
     def overdue(self) -> bool:

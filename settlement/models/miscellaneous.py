@@ -1,3 +1,5 @@
+from typing import TypedDict
+
 from django.db import models
 
 from agreements.models.agreements import Agreement
@@ -5,7 +7,7 @@ from core.access import ADMIN, ERCOT, STAFF, SYSTEM, Who, role_of, where
 from core.models.base import Record, status_field
 from core.models.fields import MoneyField, MonthField
 from core.models.users import User
-from core.workflow import State, Transition, Workflow
+from core.workflow import SAME, State, Transition, Workflow
 from settlement.models.closeouts import Closeout
 
 LIVE = ("calculating", "failed", "draft", "issued")
@@ -14,11 +16,18 @@ NOT_ITS_PREPARER = Who(
 )
 
 
+class SetLine(TypedDict):
+    qse: str
+    charge: str
+    description: str
+    amount: str
+
+
 class InvoiceSet(Record):
     """Miscellaneous Invoices that are approved and issued together, and sum to zero.
 
-    `basis` holds the amounts to allocate, `shares` the run that gives each day's load shares, and `lines` the result:
-    {qse, charge, description, amount}. Lines for ERCOT balance the set and get no invoice.
+    `basis` holds the amounts to allocate, `shares` the run that gives each day's load shares, and `lines` the result.
+    Lines for ERCOT balance the set and get no invoice.
     """
 
     class Kind(models.TextChoices):
@@ -48,7 +57,7 @@ class InvoiceSet(Record):
         ),
         Transition("discard", ["draft", "failed"], "discarded", STAFF, "Discard", "Discarded", needs_reason=True),
         Transition("cancel", ["issued"], "cancelled", ADMIN, "Cancel", "Cancelled", needs_reason=True),
-        Transition("reissue", ["cancelled"], "", STAFF, "Reissue", "Replacement prepared"),
+        Transition("reissue", ["cancelled"], SAME, STAFF, "Reissue", "Replacement prepared"),
     )
 
     kind = models.CharField(max_length=12, choices=Kind.choices, editable=False)

@@ -1,4 +1,5 @@
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
 from django.db import models
 
@@ -11,6 +12,9 @@ from core.models.users import User
 from core.workflow import State, Transition, Workflow
 from protocols.charges import CHARGES
 from settlement.periods import period_text
+
+if TYPE_CHECKING:
+    from settlement.models.invoices import Invoice
 
 CALCULATED = ("calculated", "approved", "published")
 NOT_ITS_STARTER = Who(
@@ -115,7 +119,7 @@ class PublishedDay(Record):
 class Statement(Record):
     """One QSE's part of a run. `totals` holds its sum for each charge type, as text.
 
-    `previous` holds the same sums as they stood published for those days.
+    `previous_totals` holds the same sums as they stood published for those days.
     """
 
     workflow = Workflow(
@@ -126,11 +130,13 @@ class Statement(Record):
     )
 
     run = models.ForeignKey(Run, models.PROTECT, related_name="statements")
-    qse = models.ForeignKey(Participant, models.PROTECT, verbose_name="QSE", related_name="statements")
+    qse = models.ForeignKey(
+        Participant, models.PROTECT, verbose_name="QSE", limit_choices_to={"kind": "qse"}, related_name="statements"
+    )
     net = MoneyField("net amount")
     totals = models.JSONField(editable=False)
-    previous = models.JSONField(default=dict, editable=False)
-    change = MoneyField("change from the previous statement", default=0)
+    previous_totals = models.JSONField(default=dict, editable=False)
+    net_change = MoneyField("change from the previous statement", default=0)
     status = status_field(workflow)
 
     readers = ERCOT | (party("qse") & where(status="published"))
@@ -153,7 +159,13 @@ class Statement(Record):
         )
 
     @property
+    def billed_by(self) -> "Invoice | None":
+        return getattr(self, "invoice", None)
+
+    @property
     def changes(self) -> dict[str, Decimal]:
         """By charge type, in the order of a statement, for those that moved."""
-        moved = {code: Decimal(self.totals.get(code, 0)) - Decimal(self.previous.get(code, 0)) for code in CHARGES}
+        moved = {
+            code: Decimal(self.totals.get(code, 0)) - Decimal(self.previous_totals.get(code, 0)) for code in CHARGES
+        }
         return {code: amount for code, amount in moved.items() if amount}

@@ -12,8 +12,8 @@ class Shadow(Record):
 
     statement = models.ForeignKey(Statement, models.PROTECT, related_name="shadows")
     differences = models.ForeignKey(StoredFile, models.PROTECT, related_name="+", editable=False)
-    differing = models.PositiveIntegerField("lines that differ", editable=False)
-    net = MoneyField("your net less ERCOT's", editable=False)
+    difference_count = models.PositiveIntegerField("lines that differ", editable=False)
+    net_difference = MoneyField("own net less ERCOT's", editable=False)
     notes = models.JSONField(default=list, editable=False)
 
     readers = ERCOT | party("statement__qse")

@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from datetime import date
 from itertools import groupby
 from typing import Any
@@ -16,7 +17,7 @@ from protocols.case import Case
 from protocols.validation import check_period
 from settlement.calendar import Slot, slots
 from settlement.forms.calendar import CalendarForm, ReadinessForm
-from settlement.models.runs import Run
+from settlement.models.runs import Run, Statement
 from settlement.periods import period_text, spans
 from settlement.readiness import STOPS, gaps
 
@@ -27,9 +28,12 @@ def _query(kind: str, first: date, last: date) -> str:
     return urlencode({"run": kind, "first_day": first, "last_day": last})
 
 
-def _state(slot: Slot, today: date, inside: bool) -> Any:
-    if slot.run and (slot.run.status == "published" or (inside and not slot.done)):
-        return Link(status_of(slot.run), href(slot.run)) if inside else status_of(slot.run)
+def _state(slot: Slot, today: date, own: Mapping[int, Statement] | None = None) -> Any:
+    """For ERCOT it leads to the run. A QSE passes its `own` statements by run, and sees no unpublished run."""
+    if slot.run and own is None and (slot.run.status == "published" or not slot.done):
+        return Link(status_of(slot.run), href(slot.run))
+    if slot.run and own is not None and slot.run.status == "published":
+        return Link(status_of(slot.run), href(own[slot.run.pk])) if slot.run.pk in own else status_of(slot.run)
     if slot.done:
         return Badge("Passed over")
     return Badge("Overdue", "bad") if slot.due < today else Badge("Due today", "waiting") if slot.due == today else None
@@ -42,14 +46,16 @@ def _falling_due(today: date, may_start: bool) -> Table:
     rows: list[list[Any]] = []
     for first, last, (kind, run) in spans({day: (s.kind, s.run) for day, s in latest.items() if not s.done}):
         query = _query(kind, first, last)
-        links = [Link("Readiness", f"/readiness/?{query}")]
-        if may_start and (run is None or run.status == "discarded"):
-            links.append(Link("Start the run", f"/runs/new/?{query}"))
-        state = _state(latest[first], today, True) or Badge("Next", "waiting")
-        rows.append([latest[first].due, Run.Kind(kind).label, period_text(first, last), state, links])
+        unstarted = may_start and (run is None or run.status == "discarded")
+        links = [
+            Link("Readiness", f"/readiness/?{query}"),
+            Link("Start the run", f"/runs/new/?{query}") if unstarted else None,
+        ]
+        state = _state(latest[first], today) or Badge("Due soon", "waiting")
+        rows.append([latest[first].due, Run.Kind(kind).label, period_text(first, last), state, *links])
     rows.sort(key=lambda row: row[0])
     return Table(
-        ["Due from", "Statement", "Operating Days", "Stage", "Next"],
+        ["Due from", "Statement", "Operating Days", "Stage", "Inputs", "Next"],
         rows,
         empty="Nothing is overdue, or due by the next Business Day.",
     )
@@ -69,11 +75,13 @@ def calendar(ask: Ask) -> Blocks:
         yield Heading("To publish")
         yield _falling_due(today, STAFF.could(ask.user))
     yield Heading(f"Operating Days of {month:%B %Y}")
+    statements = Statement.objects.visible_to(ask.user).filter(run__first_day__range=(month, month_end(month)))
+    own = None if inside else {each.run_id: each for each in statements}
     rows = [
-        [day, *(cell for slot in own for cell in (slot.due, _state(slot, today, inside)))]
-        for day, own in groupby(slots(month, month_end(month)), lambda slot: slot.day)
+        [day, *(cell for slot in three for cell in (slot.due, _state(slot, today, own)))]
+        for day, three in groupby(slots(month, month_end(month)), lambda slot: slot.day)
     ]
-    heads = [head for kind in RUN_KINDS for head in (f"{Run.Kind(kind).label} due", "Stage")]
+    heads = [head for kind in RUN_KINDS for head in (f"{Run.Kind(kind).label} due", Run.Kind(kind).label)]
     yield Table(["Operating Day", *heads], rows, empty="No agreement is in its term in this month.")
     around = (month - DAY, month_end(month) + DAY)
     yield Buttons([Link(f"{each:%B %Y}", f"/settlement-calendar/?month={each:%Y-%m}") for each in around])

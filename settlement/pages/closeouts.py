@@ -1,5 +1,6 @@
 from datetime import date
 from decimal import Decimal
+from typing import TypedDict
 
 import polars as pl
 from django.utils import timezone
@@ -19,10 +20,49 @@ from protocols.formula import symbol
 from rmr.pages.agreements import RMR_AGREEMENTS
 from settlement.forms.closeouts import AttestationForm, CloseoutForm, OutcomeForm, OverpaymentsForm
 from settlement.models.closeouts import BILLED, Closeout
+from settlement.models.invoices import Invoice
 from settlement.models.miscellaneous import InvoiceSet
 from settlement.published import published_totals
 from settlement.refunds import items_of, working
 from settlement.services import closeouts
+
+
+class Overpayment(TypedDict):
+    month: Month
+    amount: Money
+    reason: str
+
+
+class RefundedItem(TypedDict):
+    id: int
+    description: str
+    cost: Money
+    repaid: Money
+    refund: Money
+
+
+def _overpayments(closeout: Closeout) -> list[Overpayment]:
+    return [
+        {
+            "month": Month(date.fromisoformat(row["month"])),
+            "amount": Money(Decimal(row["amount"])),
+            "reason": row["reason"],
+        }
+        for row in closeout.overpayments
+    ]
+
+
+def _items(closeout: Closeout) -> list[RefundedItem]:
+    return [
+        {
+            "id": row["id"],
+            "description": row["description"],
+            "cost": Money(Decimal(row["cost"])),
+            "repaid": Money(Decimal(row["repaid"])),
+            "refund": Money(Decimal(row["refund"])),
+        }
+        for row in items_of(closeout)
+    ]
 
 
 def unprepared(closeout: Closeout) -> bool:
@@ -44,9 +84,9 @@ CLOSEOUTS = Collection(
     about="What a QSE repays after an agreement ends: over-payments, and contributed capital.",
     empty="No closeouts yet. Staff start one when an agreement's term has ended.",
     key=["agreement"],
-    columns=[Attribute("agreement__stop_date", called="stop_date"), "outcome", "capital_refund"],
-    fields=[Attribute("agreement__qse", called="qse"), "tax_rate_pct", "officer", "officer_title", "attested_at"],
-    data=["items", "overpayments"],
+    columns=["agreement__stop_date", "outcome", "capital_refund"],
+    fields=["agreement__qse", "tax_rate_pct", "officer_name", "officer_title", "attested_at"],
+    data=[Attribute("items", get=_items, costly=True), Attribute("overpayments", get=_overpayments)],
     search=["agreement__number", "agreement__title"],
     filters=["outcome"],
     create=Action(
@@ -106,6 +146,8 @@ def summary(closeout: Closeout, user: Viewer) -> Blocks:
     yield Figures(figures)
     if groups := InvoiceSet.objects.visible_to(user).filter(closeout=closeout).exclude(status="discarded"):
         yield Table.of(groups, "total", "issued_at", "status", link=True)
+    elif own := Invoice.objects.visible_to(user).filter(invoice_set__closeout=closeout):
+        yield Table.of(own, "amount", "due_at", "status", link=True)
 
 
 @CLOSEOUTS.panel("Contributed capital", order=-2)
@@ -130,10 +172,7 @@ def capital(closeout: Closeout, user: Viewer) -> Blocks:
 
 @CLOSEOUTS.panel("Over-payments", order=-1)
 def overpayments(closeout: Closeout, user: Viewer) -> Blocks:
-    if rows := [
-        [Month(date.fromisoformat(row["month"])), row["reason"], Money(Decimal(row["amount"]))]
-        for row in closeout.overpayments
-    ]:
+    if rows := [[row["month"], row["reason"], row["amount"]] for row in _overpayments(closeout)]:
         yield Table(["Month", "What was over-paid", "Amount"], rows)
 
 

@@ -1,16 +1,21 @@
+from decimal import Decimal
 from typing import Any
 from urllib.parse import urlencode
+
+import polars as pl
 
 from core.access import Viewer
 from core.actions import Action
 from core.attributes import Attribute
 from core.blocks import Blocks, Figures, Note, Table, Text
-from core.collections import Collection
-from core.values import Link, Money, status_of
+from core.collections import Collection, href
+from core.values import Link, Money, status_of, who_pays
+from core.workflow import Tone
 from settlement.calendar import UNDER_WAY
 from settlement.forms.disputes import DecisionForm, DisputeForm
-from settlement.models.disputes import DISPUTABLE, Dispute
-from settlement.models.runs import Statement
+from settlement.models.disputes import Dispute
+from settlement.models.runs import Run, Statement
+from settlement.published import daily_of
 from settlement.services import disputes
 
 DISPUTES = Collection(
@@ -24,7 +29,7 @@ DISPUTES = Collection(
     fields=["statement", "invoice", "outcome", "decided_at"],
     data=["description", "resolution", "adjustment"],
     search=["charge", "qse__name", "qse__code", "description"],
-    filters=["qse", "first_day"],
+    filters=["qse", "charge", "first_day"],
     related=["statement__run", "statement__qse"],
     create=Action(
         disputes.file_dispute,
@@ -61,7 +66,13 @@ def disputes_table(found: Any) -> Blocks:
 
 @DISPUTES.panel("The dispute", order=-2)
 def claim(dispute: Dispute, user: Viewer) -> Blocks:
-    figures = [("Asked for", Money(dispute.amount), DISPUTABLE[dispute.charge])]
+    statement, favor = dispute.statement, "the QSE's" if dispute.amount < 0 else "ERCOT's"
+    figures: list[tuple[str, Link | Money, str]] = [("Change asked for", Money(dispute.amount), f"in {favor} favor")]
+    if statement:
+        lines = daily_of(statement.run, dispute.qse.code).filter(charge=dispute.charge)
+        stated = Decimal(lines.filter(pl.col("date").is_between(dispute.first_day, dispute.last_day))["amount"].sum())
+        hours = href(statement, f"day/?date={dispute.first_day}")
+        figures.insert(0, ("As stated for these days", Link(Money(stated), hours), who_pays(stated)))
     if dispute.adjustment is not None:
         figures.append(("Change made", Money(dispute.adjustment), "in this charge type, since the decision"))
     yield Figures(figures)
@@ -71,8 +82,11 @@ def claim(dispute: Dispute, user: Viewer) -> Blocks:
 @DISPUTES.panel("ERCOT's decision", order=-1)
 def decision(dispute: Dispute, user: Viewer) -> Blocks:
     if dispute.outcome:
-        yield Note(dispute.get_outcome_display(), "bad" if dispute.outcome == Dispute.Outcome.DENIED else "good")
+        tone: Tone = "bad" if dispute.outcome == Dispute.Outcome.DENIED else "good"
+        yield Note(dispute.get_outcome_display(), "neutral" if dispute.status in ("filed", "adr") else tone)
         yield Text(dispute.resolution)
+    if runs := Run.objects.visible_to(user).filter(pk__in=dispute.runs):
+        yield Table.of(runs, "status", link=True)
     if dispute.status == "granted" and not dispute.statement_id:
         yield Text("An admin cancels the invoice's set, and staff reissue it. That resolves the dispute.")
 
@@ -87,4 +101,4 @@ def since(dispute: Dispute, user: Viewer) -> Blocks:
             run__frozen_at__gte=dispute.decided_at,
         )
         if later := later.exclude(run__status="discarded").select_related("run", "qse"):
-            yield Table.of(later, "change", "status", link=True)
+            yield Table.of(later, "net_change", "status", link=True)

@@ -6,24 +6,18 @@ from django.utils import timezone
 from core.access import ERCOT, QSE, Viewer
 from core.actions import Action
 from core.attributes import Attribute
-from core.blocks import Blocks, Figures, Note, Table
-from core.collections import Ask, Collection
+from core.blocks import Blocks, Buttons, Figures, Note, Table, Text
+from core.collections import Ask, Collection, href
 from core.models.participants import Participant
-from core.values import Link, Money, who_pays
+from core.values import Link, Money
 from protocols.calendar import day_of
+from settlement.dispute_windows import invoice_closing_day
 from settlement.forms.invoices import PaymentForm, ReversalForm
-from settlement.models.invoices import Invoice
+from settlement.models.invoices import Invoice, Line
 from settlement.pages.disputes import dispute_link, disputes_table
-from settlement.papers.invoices import about, invoice_pdf, lines_table
+from settlement.papers.invoices import about, how_to_pay, invoice_pdf, lines_table
 from settlement.services import invoices
-from settlement.services.disputes import last_day_to_dispute
-from settlement.summaries import SIGNS
-
-
-def _payments(invoice: Invoice) -> list[dict[str, object]]:
-    names = ("id", "amount", "paid_on", "reference", "reversed")
-    return [{name: getattr(each, name) for name in names} for each in invoice.payments.all()]
-
+from settlement.summaries import SIGNS, figure
 
 INVOICES = Collection(
     Invoice,
@@ -33,15 +27,15 @@ INVOICES = Collection(
     empty="No invoices yet. Publishing a run invoices each QSE for the change in its statement.",
     key=["number"],
     columns=["qse", "title", "amount", "due_at", "overdue"],
-    fields=["kind", "issued_at", "statement", "invoice_set", "refunds", "paid"],
+    fields=["kind", "issued_at", "statement", "invoice_set", "refund_of", "paid_amount"],
     data=[
-        "lines",
-        Attribute("payments", get=_payments, costly=True),
+        Attribute("outstanding", get=lambda invoice: Money(invoice.outstanding), holds=Money),
+        Attribute("lines", holds=list[Line]),
+        Attribute("payments", parts=["id", "amount", "paid_on", "reference", "reversed"], costly=True),
     ],
     search=["number", "title", "qse__name", "qse__code"],
     filters=["qse", "kind", "due_at"],
     related=["statement__run", "statement__qse", "invoice_set__agreement"],
-    prefetch=["payments"],
     papers=[invoice_pdf],
     actions=[
         Action(invoices.record_payment, PaymentForm),
@@ -49,7 +43,7 @@ INVOICES = Collection(
             invoices.reverse_payment,
             ReversalForm,
             "For a payment that was recorded in error.",
-            lambda invoice: invoice.paid,
+            lambda invoice: invoice.paid_amount,
         ),
     ],
 )
@@ -58,18 +52,21 @@ INVOICES = Collection(
 @INVOICES.panel("Invoice", order=-2)
 def summary(invoice: Invoice, user: Viewer) -> Blocks:
     left = ("Outstanding", Money(invoice.outstanding), "overdue" if invoice.overdue else "")
-    yield Figures([("Net amount", Money(invoice.amount), who_pays(invoice.amount)), left, ("Due", invoice.due_at, "")])
+    yield Figures([figure("Net amount", invoice.amount), left, ("Due", invoice.due_at, "")])
     if invoice.status == "cancelled":
-        instead = Invoice.objects.filter(refunds=invoice) | Invoice.objects.filter(
+        instead = Invoice.objects.filter(refund_of=invoice) | Invoice.objects.filter(
             qse=invoice.qse_id, invoice_set__replaces=invoice.invoice_set_id
         )
         yield Note("This invoice is cancelled.", "neutral", list(instead))
-    in_time = day_of(timezone.now()) <= last_day_to_dispute(day_of(invoice.issued_at))
-    may_dispute = QSE.could(user) and in_time and invoice.status != "cancelled"
-    yield lines_table(
-        invoice, (lambda code: dispute_link(user, invoice=invoice.pk, charge=code)) if may_dispute else None
-    )
+    if invoice.outstanding:
+        yield from how_to_pay(invoice, invoice.outstanding)
+    closing = invoice_closing_day(invoice, day_of(timezone.now()))
+    yield lines_table(invoice, lambda code: dispute_link(user, invoice=invoice.pk, charge=code) if closing else None)
     yield from about(invoice)
+    if closing:
+        yield Text(f"Disputes of this invoice are accepted through {closing}.")
+    if invoice.statement:
+        yield Buttons([Link("The statement, hour by hour", href(invoice.statement))])
 
 
 @INVOICES.panel("Payments", order=-1)

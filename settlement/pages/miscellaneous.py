@@ -2,6 +2,7 @@ from urllib.parse import urlencode
 
 from core.access import ERCOT, STAFF, Viewer
 from core.actions import Action
+from core.attributes import Attribute
 from core.blocks import Blocks, Figures, Table, Text
 from core.collections import Ask, Collection, href
 from core.explanations import WorkingForm, explanation
@@ -13,7 +14,7 @@ from protocols.traces import to_the_cent
 from settlement.forms.miscellaneous import InvoiceSetForm, IssueForm, ReissueForm, ShareForm
 from settlement.load_shares import month_shares, share_of
 from settlement.models.invoices import Invoice
-from settlement.models.miscellaneous import InvoiceSet
+from settlement.models.miscellaneous import InvoiceSet, SetLine
 from settlement.pages.invoices import INVOICES
 from settlement.papers.miscellaneous import lines_table, set_pdf, shares_table
 from settlement.services import invoice_sets, miscellaneous
@@ -27,14 +28,14 @@ def to_approve(group: InvoiceSet) -> Blocks:
 
 SETS = Collection(
     InvoiceSet,
-    "miscellaneous-invoices",
+    "invoice-sets",
     menu="Settlement",
     about="Closeouts, RMR expenses and free-form items. Each set of invoices sums to zero.",
     empty="None yet. Prepare one from a closeout or an RMR expense. An admin can also write a free-form one.",
     key=["title"],
     columns=["kind", "total", "issued_at", "due_at"],
     fields=["agreement", "closeout", "month", "replaces", "prepared_by", "approved_by"],
-    data=["explanation", "lines", "basis", "shares", "problems"],
+    data=["explanation", Attribute("lines", holds=list[SetLine]), "problems"],
     search=["title", "agreement__number"],
     filters=["kind"],
     related=["closeout__agreement"],
@@ -76,7 +77,7 @@ def lines(group: InvoiceSet, user: Viewer) -> Blocks:
         waiting = (
             [("Invoices not yet paid", unpaid, f"of {group.invoices.count()}")] if group.status == "issued" else []
         )
-        yield Figures([("Total", Money(group.total), "charged, and paid out again"), *waiting])
+        yield Figures([("Total", Money(group.total), "charged to QSEs"), *waiting])
         if group.explanation:
             yield Text(group.explanation)
         yield lines_table(group)

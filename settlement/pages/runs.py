@@ -4,26 +4,48 @@ from django.utils import timezone
 from core.access import Viewer
 from core.actions import Action
 from core.attributes import Attribute
-from core.blocks import Blocks, Buttons, Figures, Note, Table
+from core.blocks import Blocks, Buttons, Custom, Figures, Note, Table, Text
 from core.collections import Ask, Collection, Download, href
-from core.files import scan
 from core.problems import problem_table
-from core.values import Link, Money, who_pays
+from core.values import Link, as_text
 from formats.results import amounts_csv, factors_csv
 from protocols.calendar import day_of
-from protocols.charges import MRA_CHARGES, RMR_CHARGES
+from protocols.charges import LOAD_CHARGES, MRA_CHARGES, RMR_CHARGES
 from protocols.comparison import compare
 from protocols.engine import SettlementWarning
-from protocols.formula import symbol
 from settlement import summaries
-from settlement.cases import amounts_of, thaw
-from settlement.comparisons import comparison, moved_table, resettlement_test
+from settlement.cases import amounts_of, factors_of, thaw
+from settlement.comparisons import Comparison, moved_table, resettlement_test
 from settlement.downloads import case_zip, differences_csv
 from settlement.forms.runs import OtherRunForm, RunForm
 from settlement.models.runs import Run, Statement
 from settlement.periods import period_text, spans
 from settlement.published import daily_across, daily_of, replaced_runs
-from settlement.services import publication, runs
+from settlement.services import invoices, publication, runs
+from settlement.services.comparisons import request_comparison
+
+
+def overview(run: Run) -> Blocks:
+    totals = summaries.sums(daily_of(run), "charge")
+    groups = {"RMR service, net": RMR_CHARGES, "MRA service, net": MRA_CHARGES, "Charged to load": LOAD_CHARGES}
+    yield Figures([summaries.figure(name, summaries.net_of(totals, charges)) for name, charges in groups.items()])
+    yield from summaries.warnings_of(run)
+
+
+def to_approve(run: Run) -> Blocks:
+    yield Text("Confirm that you have reviewed the amounts and the warnings. Publishing is a further step.")
+    yield from overview(run)
+
+
+def to_publish(run: Run) -> Blocks:
+    due = invoices.due_moment(invoices.usual_due_day(day_of(timezone.now())))
+    reason = " Your note becomes the reason in the Market Notice of the resettlement." if run.resettlement else ""
+    yield Text(
+        f"Each QSE then sees its statement, and is invoiced for the change, due {as_text(due)}. "
+        f"This cannot be undone.{reason}"
+    )
+    yield from overview(run)
+
 
 RUNS = Collection(
     Run,
@@ -34,19 +56,15 @@ RUNS = Collection(
     key=["run", "first_day", "last_day"],
     columns=["cost", "started_by", Attribute("created_at", "Started")],
     fields=["frozen_at", "revision", "resettlement", "published_at"],
-    data=["warnings", "problems"],
+    data=[Attribute("warnings", holds=list[SettlementWarning]), "problems"],
     search=["run", "first_day"],
     filters=["run", "first_day"],
     create=Action(
         runs.start_run, RunForm, "The run uses the records and loaded data as they stand now.", label="Start a run"
     ),
     actions=[
-        Action(runs.approve_run, about="Confirm that you have reviewed the amounts and the warnings."),
-        Action(
-            runs.publish_run,
-            about="Each QSE then sees its statement, and is invoiced for the change. This cannot be undone. "
-            "For a resettlement, your note becomes the reason in its Market Notice.",
-        ),
+        Action(runs.approve_run, about=to_approve),
+        Action(runs.publish_run, about=to_publish),
         Action(runs.retry_run, about="The run takes the records and loaded data as they stand now."),
         Action(runs.discard_run),
     ],
@@ -79,7 +97,7 @@ def obstacles(run: Run, user: Viewer) -> Blocks:
         )
 
 
-@RUNS.panel("Change from what was published before", order=0)
+@RUNS.panel("Change from what was published before", order=-1)
 def change(run: Run, user: Viewer) -> Blocks:
     if earlier := replaced_runs(run):
         old, new = daily_across(earlier), daily_across(dict.fromkeys(earlier, run))
@@ -99,22 +117,11 @@ def result(run: Run, user: Viewer) -> Blocks:
         return
     lines = daily_of(run)
     totals = summaries.sums(lines, "charge")
-    paid = [
-        (name, sum(totals.get(each, 0) for each in charges))
-        for name, charges in (("RMR", RMR_CHARGES), ("MRA", MRA_CHARGES))
-    ]
-    yield Figures(
-        [
-            *((f"{name} service, net", Money(net), who_pays(net)) for name, net in paid),
-            ("Charged to load", Money(run.cost), who_pays(run.cost)),
-        ]
-    )
-    if run.warnings:
-        yield Note("Warnings", "waiting", [str(SettlementWarning(**each)) for each in run.warnings])
+    yield from overview(run)
+    if totals and run.first_day < run.last_day:
+        own = lines.filter(pl.col("resource").is_not_null())
+        yield summaries.daily_chart(run, own, "Amounts for resources by Operating Day")
     if totals:
-        yield summaries.daily_chart(
-            run, lines.filter(pl.col("resource").is_not_null()), "Amounts for resources by Operating Day"
-        )
         yield summaries.by_charge(totals)
 
 
@@ -122,27 +129,15 @@ def result(run: Run, user: Viewer) -> Blocks:
 def statements(run: Run, user: Viewer) -> Blocks:
     if has_amounts(run):
         found = Statement.objects.visible_to(user).filter(run=run).select_related("run")
-        payer = Attribute("who_pays", get=lambda statement: who_pays(statement.net))
-        yield Table.of(
-            found,
-            "qse",
-            "net",
-            payer,
-            *(["change"] if run.replaces else []),
-            link=True,
-            empty="No agreement is in its term on these days.",
-        )
-
-
-def factor_table(factors: pl.DataFrame) -> Table:
-    rows = [[resource, symbol(factor).title, factor, value] for resource, factor, value in factors.iter_rows()]
-    return Table(["Resource", "Factor", "Code", "Value"], rows)
+        change = [Attribute("net_change", "Change")] if run.replaces else []
+        empty = "No QSE has an amount on these days."
+        yield Table.of(found, "qse", "net", *change, link=True, empty=empty)
 
 
 @RUNS.panel("Factors", order=1)
 def factors(run: Run, user: Viewer) -> Blocks:
-    if run.factors_id and (found := scan(run.factors_id).collect()).height:
-        yield factor_table(found)
+    if has_amounts(run) and (found := factors_of(run)).height:
+        yield summaries.factor_table(found)
 
 
 @RUNS.view("amounts.csv", "Every amount (CSV)", when=has_amounts)
@@ -152,7 +147,7 @@ def amounts(ask: Ask) -> Download:
 
 @RUNS.view("factors.csv", "Factors (CSV)", when=has_amounts)
 def factors_file(ask: Ask) -> Download:
-    return Download("factors.csv", factors_csv(scan(ask.record.factors_id).collect()))
+    return Download("factors.csv", factors_csv(factors_of(ask.record)))
 
 
 @RUNS.view("case.zip", "Frozen inputs (case)", when=has_amounts)
@@ -171,7 +166,13 @@ def in_order(ask: Ask) -> list[Run]:
 @RUNS.view("compare", "Compare with another run", form=OtherRunForm, when=has_others)
 def compare_runs(ask: Ask) -> Blocks:
     earlier, later = in_order(ask)
-    yield from comparison(earlier, later, day_of(later.created_at))
+    job = request_comparison(earlier, later)
+    if job.status == "done":
+        yield from Comparison(earlier, later).blocks(job.result["effects"], day_of(later.created_at))
+    elif job.status == "failed":
+        yield Note("The comparison failed. Staff can retry its job.", "bad", [job, job.error])
+    else:
+        yield Custom("blocks/waiting.html", {"waiting_for": "A worker is finding which inputs moved the amounts."})
     yield Buttons([Link("Every difference (CSV)", href(ask.record, f"differences.csv?other={ask.values['other'].pk}"))])
 
 

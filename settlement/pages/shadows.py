@@ -1,4 +1,7 @@
+from datetime import date
+
 import polars as pl
+from django.utils import timezone
 
 from core.access import Viewer
 from core.actions import Action
@@ -7,24 +10,27 @@ from core.blocks import Blocks, Heading, Note, Table, Text
 from core.collections import Ask, Collection, Download, href
 from core.files import scan
 from core.values import Link, Money
+from protocols.calendar import day_of
 from protocols.charges import CHARGES, DAILY_CHARGES
-from settlement.comparisons import MOST_ROWS
+from settlement.dispute_windows import open_days
 from settlement.downloads import differences_csv
 from settlement.forms.shadows import ShadowForm
 from settlement.models.shadows import Shadow
 from settlement.pages.disputes import dispute_link
 from settlement.pages.statements import amount_query
-from settlement.periods import period_text
+from settlement.periods import hour_text, period_text
 from settlement.services.shadows import compare_own_figures
+
+MOST_ROWS = 40
 
 SHADOWS = Collection(
     Shadow,
     "shadow-settlements",
     about="A QSE's own figures, compared with its statement line by line.",
     empty="None yet. Open a statement, and choose “Compare your own figures”.",
-    columns=["differing", "net", Attribute("created_at", "Compared")],
+    columns=["difference_count", "net_difference", Attribute("created_at", "Compared")],
     fields=["statement"],
-    data=["notes"],
+    data=[Attribute("notes", holds=list[str])],
     related=["statement__run", "statement__qse"],
     parent="statement",
     create=Action(
@@ -40,19 +46,22 @@ SHADOWS = Collection(
 def differences(shadow: Shadow, user: Viewer) -> Blocks:
     if shadow.notes:
         yield Note("How the file was read", "neutral", shadow.notes)
-    if not shadow.differing:
-        yield Note("Your figures and the statement agree to the cent.", "good")
+    if not shadow.difference_count:
+        yield Note("The figures and the statement agree to the cent.", "good")
         return
     found, statement = scan(shadow.differences_id).collect(), shadow.statement
     by_charge = found.group_by("charge").agg(
         first=pl.col("date").min(), last=pl.col("date").max(), lines=pl.len(), net=pl.col("difference").sum()
     )
 
-    def dispute(charge: str, first: object, last: object, amount: object) -> Link | None:
-        return dispute_link(user, statement=statement.pk, charge=charge, first_day=first, last_day=last, amount=amount)
+    disputable = open_days(statement.run, day_of(timezone.now()))
+
+    def dispute(charge: str, first: date, last: date, amount: object) -> Link | None:
+        named = {"statement": statement.pk, "charge": charge, "first_day": first, "last_day": last, "amount": amount}
+        return dispute_link(user, **named) if first in disputable else None
 
     yield Table(
-        ["Charge type", "Operating Days", "Lines", "Yours less ERCOT's", "Next"],
+        ["Charge type", "Operating Days", "Lines", "Own less ERCOT's", "Next"],
         [
             [CHARGES[charge].name, period_text(first, last), lines, Money(net), dispute(charge, first, last, net)]
             for charge, first, last, lines, net in by_charge.sort("charge").iter_rows()
@@ -64,7 +73,7 @@ def differences(shadow: Shadow, user: Viewer) -> Blocks:
     for day, hour, repeated, charge, _, resource, ours, theirs, difference in largest.iter_rows():
         working = href(statement, f"explain/?{amount_query(charge, day, hour, repeated, resource)}")
         stated = Link(Money(ours), working) if ours and (hour or charge in DAILY_CHARGES) else Money(ours)
-        when = f"{hour}{' (repeated)' if repeated else ''}" if hour else "Whole day"
+        when = hour_text(hour, repeated)
         rows.append(
             [
                 day,
@@ -78,7 +87,7 @@ def differences(shadow: Shadow, user: Viewer) -> Blocks:
             ]
         )
     yield Table(
-        ["Operating Day", "Hour ending", "Charge type", "Resource", "ERCOT's", "Yours", "Difference", "Next"], rows
+        ["Operating Day", "Hour ending", "Charge type", "Resource", "ERCOT's", "Own", "Difference", "Next"], rows
     )
     if found.height > MOST_ROWS:
         yield Text(f"The CSV has all {found.height:,}.")

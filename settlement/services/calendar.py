@@ -9,7 +9,7 @@ from core.jobs import periodic
 from core.models.audit import AuditEntry
 from core.models.holidays import business_days
 from protocols.calendar import DAY, RUN_KINDS, STATEMENT_LAG
-from settlement.calendar import Slot, slots
+from settlement.calendar import UNDER_WAY, Slot, slots
 from settlement.models.runs import Run
 from settlement.periods import spans
 from settlement.services.publication import STATEMENTS_DUE
@@ -28,7 +28,10 @@ def _inputs_changed_since_it_began(run: Run) -> bool:
 
 
 def _prepare(kind: str, waiting: list[Slot], act: Act) -> None:
-    """A failed run holds back the rest of its month, and is itself tried again once an input has changed."""
+    """A failed run holds back the rest of its month, and is itself tried again once an input has changed.
+
+    A run that staff have started for these days gets the deadline instead of a second run.
+    """
     failed = {slot.run for slot in waiting if slot.run and slot.run.status == "failed" and not slot.run.started_by_id}
     for run in failed:
         if _inputs_changed_since_it_began(run):
@@ -40,6 +43,9 @@ def _prepare(kind: str, waiting: list[Slot], act: Act) -> None:
         if slot.run is None or (slot.run.started_by_id and slot.run.status in ("failed", "discarded"))
         if slot.due >= act.today - CATCH_UP and slot.day.replace(day=1) not in held
     }
+    for slot in waiting:
+        if slot.run and slot.run.started_by_id and slot.run.status in UNDER_WAY and slot.due >= act.today - CATCH_UP:
+            STATEMENTS_DUE.start(slot.run, act, slot.due)
     for first, last, _ in spans(dict.fromkeys(due)):
         STATEMENTS_DUE.start(start_run(act, run=kind, first_day=first, last_day=last), act, due[first])
 

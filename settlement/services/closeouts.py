@@ -78,7 +78,7 @@ def _require_no_set(closeout: Closeout) -> None:
         raise Refused("Its invoices are already prepared. Discard or cancel them first.")
 
 
-@transition(Closeout, "overpayments")
+@transition(Closeout, "set-overpayments")
 def set_overpayments(closeout: Closeout, act: Act, *, overpayments: Sequence[Mapping[str, Any]]) -> None:
     _require_no_set(closeout)
     agreement, field = closeout.agreement, "overpayments"
@@ -135,9 +135,9 @@ def confirm_closeout(closeout: Closeout, act: Act) -> None:
 
 @transition(Closeout, "attest")
 def attest_closeout(
-    closeout: Closeout, act: Act, *, officer: str, officer_title: str, attestation: Received | None = None
+    closeout: Closeout, act: Act, *, officer_name: str, officer_title: str, attestation: Received | None = None
 ) -> None:
-    closeout.officer, closeout.officer_title, closeout.attested_at = officer, officer_title, act.at
+    closeout.officer_name, closeout.officer_title, closeout.attested_at = officer_name, officer_title, act.at
     if attestation:
         attach(closeout, act, attestation, "Officer's attestation")
     notify(closeout, None, f"The closeout of {closeout.agreement} is attested")
@@ -149,7 +149,7 @@ def reopen_closeout(closeout: Closeout, act: Act) -> None:
     _require_no_set(closeout)
     if closeout.others().filter(pk__gt=closeout.pk).exists():
         raise Refused("A later closeout of this agreement builds on this one's refund.")
-    closeout.officer, closeout.officer_title, closeout.attested_at = "", "", None
+    closeout.officer_name, closeout.officer_title, closeout.attested_at = "", "", None
 
 
 @transition(Closeout, "discard")
@@ -187,13 +187,13 @@ def invoice_closeout(closeout: Closeout, act: Act) -> InvoiceSet | str:
     )
 
 
-@transition(Closeout, "billed")
-def _billed(closeout: Closeout, act: Act) -> None:
+@transition(Closeout, "bill")
+def _bill(closeout: Closeout, act: Act) -> None:
     CLOSEOUT_DUE.meet(closeout.agreement, act)
 
 
-@transition(Closeout, "unbilled")
-def _unbilled(closeout: Closeout, act: Act) -> None:
+@transition(Closeout, "unbill")
+def _unbill(closeout: Closeout, act: Act) -> None:
     """It can be corrected, and invoiced again."""
 
 
@@ -207,8 +207,8 @@ def _discard_repaid_notice(closeout: Closeout, act: Act) -> None:
         discard_notice(notice, act)
 
 
-@transition(Closeout, "unpaid")
-def _unpaid(closeout: Closeout, act: Act) -> None:
+@transition(Closeout, "await-payment")
+def _await_payment(closeout: Closeout, act: Act) -> None:
     """It is complete again when that invoice is paid."""
 
 
@@ -233,13 +233,13 @@ def _complete_when_paid(group: InvoiceSet, act: Act, paid: Invoice | None = None
 
 def _after_issue(group: InvoiceSet, act: Act) -> None:
     assert group.closeout
-    _billed(group.closeout, act.by_system)
+    _bill(group.closeout, act.by_system)
     _complete_when_paid(group, act)
 
 
 def _after_cancelling(group: InvoiceSet, act: Act) -> None:
     assert group.closeout
-    _unbilled(group.closeout, act.by_system)
+    _unbill(group.closeout, act.by_system)
     _discard_repaid_notice(group.closeout, act)
     agreement = group.closeout.agreement
     true_up = first_true_up(agreement.stop_date)
@@ -254,7 +254,7 @@ def _after_payment(invoice: Invoice, act: Act) -> None:
 def _after_reversal(invoice: Invoice, act: Act) -> None:
     closeout = invoice.invoice_set.closeout if invoice.invoice_set else None
     if closeout and Closeout.objects.filter(pk=closeout.pk, status="complete").exists():
-        _unpaid(closeout, act.by_system)
+        _await_payment(closeout, act.by_system)
         _discard_repaid_notice(closeout, act)
 
 

@@ -14,16 +14,15 @@ from core.documents import attach
 from core.files import Received
 from core.jobs import periodic
 from core.mail import notify
-from core.models.holidays import business_days
 from core.workflow import creates, transition
 from protocols.calendar import day_of, days
 from protocols.charges import CHARGES
 from protocols.comparison import compare
-from protocols.parameters import ALWAYS, Parameter
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
 from settlement.calendar import UNDER_WAY
 from settlement.cases import amounts_of
-from settlement.models.disputes import DISPUTABLE, OPEN, Dispute
+from settlement.dispute_windows import DISPUTE_PAUSE, closing_days, last_day_to_dispute, trued_up
+from settlement.models.disputes import DISPUTABLE, EXCEPTED, OPEN, Dispute
 from settlement.models.invoices import Invoice
 from settlement.models.miscellaneous import InvoiceSet
 from settlement.models.runs import Run, Statement
@@ -32,22 +31,12 @@ from settlement.published import daily_across, published_kinds, published_runs, 
 from settlement.services.publication import AFTER_PUBLICATION
 from settlement.services.runs import start_run
 
-DISPUTE_PAUSE = Parameter(
-    "DISPUTE_PAUSE", "Time before a True-Up without disputes", "9.14", "Business Days", {ALWAYS: 20}
-)
-DISPUTE_WINDOW = Parameter(
-    "DISPUTE_WINDOW", "Time to dispute a True-Up or an invoice", "9.14", "Business Days", {ALWAYS: 10}
-)
 SCOPE = Check("dispute-scope", "9.14", "A dispute names one charge type, and days within one month")
 PAUSE = Check("dispute-pause", "9.14", "No dispute is accepted in the 20 Business Days before the True-Up")
 TIMELY = Check("dispute-timely", "9.14", "A True-Up or an invoice is disputed within 10 Business Days")
 CHANGED = Check("dispute-changed", "9.14", "A dispute of a True-Up or an invoice covers only what changed")
 REJECT_EXCEPTIONS = DeadlineRule("dispute-exceptions", "9.14", "Accept or reject the exceptions", 10, "Business Days")
 GO_TO_ADR = DeadlineRule("dispute-adr", "9.14", "Take the denied dispute to ADR, or let it close", 45)
-
-
-def last_day_to_dispute(issued: date) -> date:
-    return business_days().add(issued, int(DISPUTE_WINDOW.on(issued)))
 
 
 def _too_late(what: str, issued: date, today: date) -> Iterator[Problem]:
@@ -65,21 +54,11 @@ def _has_changed(statement: Statement, charge: str, first: date, last: date) -> 
     return not compare(before, now).is_empty()
 
 
-def _before_the_true_up(statement: Statement, first: date, last: date, today: date) -> Iterator[Problem]:
-    """A statement that came out late may still be disputed for 10 Business Days, once the True-Up's date has passed."""
-    calendar, kinds = business_days(), published_kinds(first, last)
-    if trued := [day for day, kind in kinds.items() if kind == Run.Kind.TRUE_UP]:
+def _before_the_true_up(run: Run, first: date, last: date, today: date) -> Iterator[Problem]:
+    named = set(days(first, last))
+    if trued := named & trued_up(run):
         yield TIMELY.problem(f"The True-Up for {days_text(trued)} is published. Dispute that statement instead.")
-        return
-    assert statement.run.published_at
-    fresh = today <= last_day_to_dispute(day_of(statement.run.published_at))
-    closed = [
-        day
-        for day in days(first, last)
-        for due in [calendar.statement_date(day, Run.Kind.TRUE_UP)]
-        if today >= calendar.add(due, -int(DISPUTE_PAUSE.on(day))) and not (fresh and today > due)
-    ]
-    if closed:
+    elif closed := named - closing_days(run, today).keys():
         yield PAUSE.problem(
             f"Disputes of {days_text(closed)} closed {DISPUTE_PAUSE.on(first)} Business Days before the True-Up's "
             "date. What the True-Up changes can be disputed once it is published."
@@ -96,7 +75,7 @@ def _statement_problems(dispute: Dispute, statement: Statement, today: date) -> 
         return
     true_up = run.run == Run.Kind.TRUE_UP
     if not true_up:
-        yield from _before_the_true_up(statement, first, last, today)
+        yield from _before_the_true_up(run, first, last, today)
     if true_up or dispute.invoice:
         assert run.published_at
         yield from _too_late("The invoice" if dispute.invoice else "The statement", day_of(run.published_at), today)
@@ -134,8 +113,11 @@ def file_dispute(
     if not named.readers.allows(act.user, named):
         raise Forbidden("A QSE can dispute only its own published statements and invoices.")
     SCOPE.require(charge in DISPUTABLE, "Choose a charge type.", "charge")
+    if not amount:
+        raise Refused(Problem("Give the change that you ask for. It cannot be zero.", "amount"))
     statement = invoice.statement if invoice else statement
-    whole = (statement.run.first_day, statement.run.last_day) if statement else (day_of(named.created_at),) * 2
+    issued = day_of(invoice.issued_at) if invoice else act.today
+    whole = (statement.run.first_day, statement.run.last_day) if statement else (issued, issued)
     first, last = first_day or whole[0], last_day or first_day or whole[1]
     dispute = Dispute(
         qse=named.qse,
@@ -181,7 +163,7 @@ def decide_dispute(dispute: Dispute, act: Act, *, outcome: str, resolution: str)
     dispute.outcome, dispute.resolution, dispute.decided_at = outcome, resolution, act.at
     dispute.stood_at = _standing_amount(dispute) if dispute.statement else None
     dispute.status = ("closed" if outcome == Dispute.Outcome.DENIED else "granted") if final else outcome
-    if rule := {"exceptions": REJECT_EXCEPTIONS, "denied": GO_TO_ADR}.get(dispute.status):
+    if rule := {EXCEPTED: REJECT_EXCEPTIONS, "denied": GO_TO_ADR}.get(dispute.status):
         rule.start(dispute, act, party=dispute.qse, key=_round(rule, dispute))
     notify(dispute, dispute.qse, f"Dispute {dispute.pk}: {dispute.get_outcome_display().lower()}")
 
@@ -209,7 +191,7 @@ def reject_exceptions(dispute: Dispute, act: Act) -> None:
     _answer_in_time(REJECT_EXCEPTIONS, dispute, act)
 
 
-@transition(Dispute, "adr")
+@transition(Dispute, "take-to-adr")
 def take_to_adr(dispute: Dispute, act: Act) -> None:
     _answer_in_time(GO_TO_ADR, dispute, act)
 
@@ -280,7 +262,7 @@ def resolve_reissued(reissued: InvoiceSet, act: Act) -> None:
 @periodic(timedelta(hours=1))
 def close_unanswered_disputes(act: Act) -> None:
     with writing():
-        for dispute in Dispute.objects.filter(status__in=("exceptions", "denied")):
+        for dispute in Dispute.objects.filter(status__in=(EXCEPTED, "denied")):
             if _ran_out(REJECT_EXCEPTIONS, dispute, act):
                 accept_exceptions(dispute, act.because("They were not rejected in time."))
             elif _ran_out(GO_TO_ADR, dispute, act):

@@ -1,6 +1,6 @@
 """Issuing invoices under gapless numbers, and recording their payments."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Any
@@ -17,7 +17,7 @@ from protocols.charges import CHARGES
 from protocols.exact import dollars
 from protocols.parameters import ALWAYS, Parameter
 from protocols.refusals import Problem, Refused, refuse_if_any
-from settlement.models.invoices import Invoice, Payment
+from settlement.models.invoices import Invoice, Line, Payment
 from settlement.models.runs import Statement
 
 PAYMENT_LAG = Parameter("PAYMENT_LAG", "Time to pay an invoice", "9", "Bank Business Days", {ALWAYS: 2})
@@ -30,7 +30,7 @@ AFTER_REVERSAL: list[Callable[[Invoice, Act], None]] = []
 """Called when an invoice that was paid in full is open again, before it is saved."""
 
 
-def line(charge: str, description: str, amount: Decimal) -> dict[str, str]:
+def line(charge: str, description: str, amount: Decimal) -> Line:
     return {"charge": charge, "description": description, "amount": f"{amount:.2f}"}
 
 
@@ -42,9 +42,7 @@ def due_moment(day: date) -> datetime:
     return datetime.combine(day, CLOSE_OF_BUSINESS, CPT)
 
 
-def issue_invoice(
-    act: Act, qse: Participant, lines: Sequence[Mapping[str, str]], due_on: date, **details: Any
-) -> Invoice:
+def issue_invoice(act: Act, qse: Participant, lines: Sequence[Line], due_on: date, **details: Any) -> Invoice:
     """The number is taken under the write lock, in the transaction that issues it, so none is ever skipped."""
     serial = (Invoice.objects.aggregate(last=Max("serial"))["last"] or 0) + 1
     amount = sum(Decimal(each["amount"]) for each in lines)
@@ -92,7 +90,7 @@ def record_payment(invoice: Invoice, act: Act, *, amount: Decimal, paid_on: date
         found.append(Problem("A payment with this reference is already recorded on this invoice.", "reference"))
     refuse_if_any(found)
     save(Payment(invoice=invoice, amount=amount, paid_on=paid_on, reference=reference), act, "Payment recorded")
-    invoice.paid += amount
+    invoice.paid_amount += amount
     if not invoice.outstanding:
         invoice.status = "paid"
         PAYMENT_DUE.meet(invoice, act)
@@ -107,7 +105,7 @@ def reverse_payment(invoice: Invoice, act: Act, *, payment: Payment) -> None:
         raise Refused(Problem("Choose a payment of this invoice that still stands.", "payment"))
     payment.reversed = True
     save(payment, act, "Payment reversed")
-    invoice.paid -= payment.amount
+    invoice.paid_amount -= payment.amount
     if invoice.status == "paid":
         _await_payment(invoice, act, f"after reversal {invoice.payments.filter(reversed=True).count()}")
         for follow in AFTER_REVERSAL:
@@ -118,8 +116,8 @@ def reverse_payment(invoice: Invoice, act: Act, *, payment: Payment) -> None:
 def cancel_invoice(invoice: Invoice, act: Act) -> None:
     """What was paid on it goes back on an invoice of its own."""
     PAYMENT_DUE.lapse(invoice, act)
-    if invoice.paid:
+    if paid := invoice.paid_amount:
         title = f"Refund of what was paid on {invoice.number}"
-        back = [line("REFUND", title, -invoice.paid if invoice.amount > 0 else invoice.paid)]
-        details = {"kind": Invoice.Kind.REFUND, "title": title, "refunds": invoice}
+        back = [line("REFUND", title, -paid if invoice.amount > 0 else paid)]
+        details = {"kind": Invoice.Kind.REFUND, "title": title, "refund_of": invoice}
         issue_invoice(act, invoice.qse, back, usual_due_day(act.today), **details)

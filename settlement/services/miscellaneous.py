@@ -24,10 +24,10 @@ from protocols.refusals import Check, Problem, Refused, refuse_if_any
 from settlement.load_shares import APPROVED_SHARES, latest_shares, lines_of, runs_by_day, set_line
 from settlement.models.closeouts import Closeout
 from settlement.models.invoices import Invoice
-from settlement.models.miscellaneous import InvoiceSet
+from settlement.models.miscellaneous import InvoiceSet, SetLine
 from settlement.periods import days_text, period_text, spans
 from settlement.services.disputes import resolve_reissued
-from settlement.services.invoices import cancel_invoice, due_moment, issue_invoice, usual_due_day
+from settlement.services.invoices import cancel_invoice, due_moment, issue_invoice, line, usual_due_day
 
 DUE_DAY = Check("miscellaneous-due-day", "9", "A miscellaneous Invoice falls due on a later Bank Business Day")
 INVOICE_NOTICE = DeadlineRule(
@@ -43,7 +43,11 @@ AFTER_CANCELLING: dict[str, Follower] = {}
 def prepare_allocation(act: Act, **values: Any) -> InvoiceSet:
     """A set whose `basis` a worker spreads over load. It replaces the last cancelled one for the same thing."""
     group = InvoiceSet(prepared_by=act.user, **values)
-    same = InvoiceSet.objects.filter(kind=group.kind, title=group.title, closeout=group.closeout)
+    same = InvoiceSet.objects.filter(
+        kind=group.kind, agreement=group.agreement, closeout=group.closeout, month=group.month
+    )
+    if not group.agreement:
+        same = same.filter(title=group.title)
     group.replaces = same.filter(status="cancelled").exclude(replacements__status__in=("issued", "cancelled")).first()
     group.shares = latest_shares(group)
     allocate_set.enqueue(save(group, act, "Prepared"))
@@ -77,9 +81,9 @@ def prepare_free_form(
     return save(group, act, "Prepared")
 
 
-def _hold(group: InvoiceSet, lines: list[dict[str, str]]) -> None:
+def _hold(group: InvoiceSet, lines: list[SetLine]) -> None:
     group.lines, group.problems = lines, []
-    group.total = sum(max(Decimal(line["amount"]), Decimal(0)) for line in lines if line["charge"] != "ROUNDING")
+    group.total = sum(max(Decimal(each["amount"]), Decimal(0)) for each in lines if each["charge"] != "ROUNDING")
 
 
 @transition(InvoiceSet, "fail")
@@ -88,11 +92,11 @@ def _fail(group: InvoiceSet, act: Act, refusal: Refused) -> None:
 
 
 @transition(InvoiceSet, "finish")
-def _finish(group: InvoiceSet, act: Act, lines: list[dict[str, str]]) -> None:
+def _finish(group: InvoiceSet, act: Act, lines: list[SetLine]) -> None:
     _hold(group, lines)
 
 
-@job("allocate", "Allocate a miscellaneous Invoice to load", on_failure=_fail)
+@job("allocate-invoice-set", "Allocate a miscellaneous Invoice to load", on_failure=_fail)
 def allocate_set(attempt: Attempt) -> None:
     group = attempt.subject
     if group.status not in ("calculating", "failed"):
@@ -108,8 +112,8 @@ def allocate_set(attempt: Attempt) -> None:
         _finish(group, act, lines)
 
 
-def _recipients(lines: Sequence[Mapping[str, str]]) -> dict[str, Participant]:
-    codes = {line["qse"] for line in lines} - {ERCOT}
+def _recipients(lines: Sequence[SetLine]) -> dict[str, Participant]:
+    codes = {each["qse"] for each in lines} - {ERCOT}
     known = Participant.objects.filter(kind="qse").in_bulk(codes, field_name="code")
     refuse_if_any(
         Problem(f"{code} is not a registered QSE. An admin can register it.") for code in sorted(codes - set(known))
@@ -134,8 +138,8 @@ def issue_set(group: InvoiceSet, act: Act, *, due_on: date | None = None) -> Non
         )
     group.approved_by, group.issued_at, group.due_at = act.user, act.at, due_moment(due_on)
     own = defaultdict(list)
-    for line in group.lines:
-        own[line["qse"]].append({name: value for name, value in line.items() if name != "qse"})
+    for each in group.lines:
+        own[each["qse"]].append(line(each["charge"], each["description"], Decimal(each["amount"])))
     for code, qse in sorted(_recipients(group.lines).items()):
         details = {"kind": Invoice.Kind.MISCELLANEOUS, "title": group.title, "invoice_set": group}
         invoice = issue_invoice(act, qse, own[code], due_on, **details)

@@ -14,6 +14,7 @@ from core.deadlines import DeadlineRule
 from core.mail import notify
 from core.models.holidays import business_days
 from core.models.participants import Participant
+from core.values import as_text
 from market.services.notices import draft_notice
 from protocols.calendar import DAY, RUN_KINDS, days
 from protocols.case import CASE_TABLES
@@ -21,6 +22,7 @@ from protocols.charges import CHARGES, ERCOT
 from protocols.exact import dollars
 from protocols.refusals import Check, Problem, refuse_if_any
 from protocols.resettlement import RESETTLEMENT_PAUSE
+from settlement.cases import apart_of
 from settlement.models.runs import PublishedDay, Run, Statement
 from settlement.periods import days_text, period_text, spans
 from settlement.published import daily_across, daily_of, published_runs, replaced_runs
@@ -74,6 +76,10 @@ def _totals(lines: pl.DataFrame) -> dict[str, dict[str, str]]:
     return found
 
 
+def _with_amounts_apart(run: Run, first_day: date, last_day: date) -> set[str]:
+    return set(apart_of(run).filter(pl.col("date").is_between(first_day, last_day))["qse"].unique())
+
+
 def draw_up_statements(run: Run, act: Act) -> None:
     """One for each QSE that has amounts in this run or had any before, measured from what stands published now."""
     standing = published_runs(run.first_day, run.last_day)
@@ -82,10 +88,12 @@ def draw_up_statements(run: Run, act: Act) -> None:
     run.resettlement = any(other.run == run.run for other in standing.values())
     run.revision = 1 + max((row["times"] for row in earlier), default=0)
     now, before = _totals(daily_of(run)), _totals(daily_across(standing))
+    stretches = [(run.first_day, run.last_day, run), *spans(standing)]
     drawn = {each.qse.code: each for each in run.statements.select_related("qse")}
-    for qse in Participant.objects.filter(code__in={*now, *before, *drawn}).order_by("code"):
+    apart = {code for first, last, each in stretches for code in _with_amounts_apart(each, first, last)}
+    for qse in Participant.objects.filter(code__in={*now, *before, *drawn, *apart}).order_by("code"):
         net, old = (sum(map(Decimal, each[qse.code].values()), Decimal(0)) for each in (now, before))
-        values = {"totals": now[qse.code], "previous": before[qse.code], "net": net, "change": net - old}
+        values = {"totals": now[qse.code], "previous_totals": before[qse.code], "net": net, "net_change": net - old}
         save_changes(drawn.get(qse.code) or Statement(run=run, qse=qse), values, act, "Calculated")
 
 
@@ -102,7 +110,11 @@ def publish(run: Run, act: Act) -> None:
         statement.status = "published"
         save(statement, act, "Published")
         invoice = bill_statement(statement, act)
-        billed = f"Its invoice is {invoice.number}." if invoice else "There is nothing to bill."
+        billed = (
+            f"Its invoice is {invoice.number}, due {as_text(invoice.due_at)}."
+            if invoice
+            else "There is nothing to bill."
+        )
         notify(statement, statement.qse, f"Your {run.title} statement for {run.period}", billed)
     STATEMENTS_DUE.meet(run, act)
     if run.resettlement:

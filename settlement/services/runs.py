@@ -21,13 +21,14 @@ from core.models.participants import Participant
 from core.workflow import creates, transition
 from protocols.case import Case
 from protocols.charges import ERCOT, LOAD_CHARGES
-from protocols.engine import SITE_SUMS, Settlement, settle, summarize
+from protocols.engine import SITE_SUMS, Settlement, SettlementWarning, settle, summarize
 from protocols.refusals import Problem, Refused, refuse_if_any
 from protocols.validation import check_period
 from settlement import parts
 from settlement.cases import Frozen, freeze, thaw
 from settlement.models.runs import Run
 from settlement.published import DAILY
+from settlement.readiness import unrecalled
 from settlement.services import publication
 
 
@@ -129,10 +130,11 @@ def _keep(attempt: Attempt, frozen: Frozen, settlement: Settlement) -> None:
 
 
 def _require_registered(settlement: Settlement) -> None:
-    codes = set(settlement.amounts.filter(pl.col("qse") != ERCOT)["qse"].unique())
+    apart = [] if settlement.apart is None else settlement.apart["qse"].unique()
+    codes = {*settlement.amounts["qse"].unique(), *apart} - {ERCOT}
     known = Participant.objects.filter(kind="qse").values_list("code", flat=True)
     refuse_if_any(
-        Problem(f"{code} has load, but is not a registered QSE. An admin can register it.", table="load", column="qse")
+        Problem(f"{code} has amounts, but is not a registered QSE. An admin can register it.", column="qse")
         for code in sorted(codes - set(known))
     )
 
@@ -146,7 +148,11 @@ def _finish(
     files: tuple[StoredFile, StoredFile, StoredFile],
 ) -> None:
     run.case, (run.amounts, run.daily, run.factors) = frozen, files
-    run.warnings = [vars(warning) for warning in settlement.warnings]
+    left_out = [
+        SettlementWarning(f"{text}, so it is left out.", resource, qse)
+        for resource, qse, text in unrecalled(run.first_day, run.last_day)
+    ]
+    run.warnings = [vars(warning) for warning in (*settlement.warnings, *left_out)]
     run.cost = settlement.amounts.filter(pl.col("charge").is_in(list(LOAD_CHARGES)))["amount"].sum()
     publication.draw_up_statements(run, act)
     if not run.started_by_id:

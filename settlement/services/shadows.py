@@ -65,8 +65,8 @@ def compare_own_figures(act: Act, *, statement: Statement, file: ReceivedTable) 
     shadow = Shadow(
         statement=statement,
         differences=store_frame(differences),
-        differing=differences.height,
-        net=differences["difference"].sum(),
+        difference_count=differences.height,
+        net_difference=differences["difference"].sum(),
         notes=[*file.notes, *([f"Rows for other days or QSEs, left out: {left_out:,}."] if left_out else [])],
     )
     save(shadow, act, "Compared")

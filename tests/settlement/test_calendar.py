@@ -1,13 +1,17 @@
 from datetime import date
 
+from core.audit import save
 from core.jobs import drain
 from core.models.deadlines import Deadline
+from mra.models.events import Event
 from protocols.calendar import day_of
+from protocols.case import METER
 from settlement.models.runs import Run
+from settlement.readiness import gaps
 from settlement.services.calendar import prepare_due_runs
 from settlement.services.runs import discard_run
 from tests import contracts
-from tests.settlement.desk import DAY, publish, published, system, table
+from tests.settlement.desk import DAY, calculated, publish, published, system, table
 
 
 def tick(day):
@@ -30,6 +34,21 @@ def test_beat_prepares_each_day_once_on_the_business_day_before_it_is_due(cast):
     discard_run(Run.objects.first(), cast.act("staff", reason="Wrong load"))
     assert len(tick(date(2024, 8, 9))) == 2
     assert tick(date(2026, 1, 5))[2:] == []
+
+
+def test_a_run_that_staff_started_gets_the_deadline_and_no_twin(cast):
+    contracts.rmr_agreement(cast)
+    contracts.flat_load(cast)
+    calculated(cast, first=date(2024, 8, 1), last=date(2024, 8, 3))
+    assert tick(date(2024, 8, 5)) == tick(date(2024, 8, 6)) == [("initial", 1, 3, "calculated")]
+    assert day_of(Deadline.objects.get(rule="statements-due").due_at) == date(2024, 8, 6)
+
+
+def test_an_event_that_is_not_recalled_is_pointed_out(cast):
+    save(Event(mra=contracts.mra(cast), day=DAY, issued_at=system(DAY).at), cast.act("staff"), "Instructed")
+    contracts.flat_load(cast)
+    assert "The event of 2024-08-20 is not recalled" in [gap.missing for gap in gaps("initial", DAY, DAY)]
+    assert calculated(cast).warnings[-1]["message"] == "The event of 2024-08-20 is not recalled, so it is left out."
 
 
 def test_a_failed_run_is_tried_again_and_failures_do_not_pile_up(cast):
@@ -61,11 +80,15 @@ def test_readiness_says_what_is_missing_and_who_owes_it(cast, api):
         days = {"run": "final", "first_day": DAY, "last_day": "2024-08-21"}
         return {row[0]: row[2:4] for row in table(api(user).get("/api/v1/readiness/", days).data["blocks"], "Input")}
 
+    for day in (date(2024, 8, 19), DAY):
+        contracts.load_rows(
+            cast, METER, [{"site": contracts.SITE, "date": day, "hour_ending": 1, "interval": 1, "kwh": 1}]
+        )
     found = missing("staff")
     assert found["Load"] == ["24 hours: August 21, 2024", "ERCOT"]
     assert found["Current Operating Plans (COPs)"] == ["48 hours: August 20–21, 2024", "Birch Power Marketing"]
     assert found["Actual costs"][1] == "Bayou Bend Generation"
     assert missing("qse-alder") == {
         "MRA Availability Plans": ["8 hours: August 20–21, 2024", "Alder Energy Services"],
-        "Meter data": ["No reading from 1 site: August 20–21, 2024", "Alder Energy Services"],
+        "Meter data": ["No reading from 1 site: August 21, 2024", "Alder Energy Services"],
     }

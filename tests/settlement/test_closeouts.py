@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from agreements.services.capital import add_capital_item, update_capital_item
-from core.audit import save
+from core.audit import save, save_changes
 from core.jobs import drain
 from core.models.deadlines import Deadline
 from market.models.notices import Notice
@@ -102,7 +102,7 @@ def test_an_rmr_closeout_from_retirement_to_a_later_return(cast, agreement, api)
     assert due("closeout-invoice") == [(date(2025, 4, 2), "open")]
     group = closeouts.invoice_closeout(closeout, staff)
     drain()
-    assert api("staff").post(f"/api/v1/miscellaneous-invoices/{group.pk}/issue/").status_code == 403
+    assert api("staff").post(f"/api/v1/invoice-sets/{group.pk}/issue/").status_code == 403
     # Alder: 26,000.02 / 4 + 25,000 / 3. Cedar: 26,000.02 x 3/4 + 25,000 x 2/3.
     assert issued(cast, group, date(2025, 3, 7)) == {
         ("QBIRCH", "RMRRAMT"): Decimal("51000.02"),
@@ -130,7 +130,7 @@ def test_an_rmr_closeout_from_retirement_to_a_later_return(cast, agreement, api)
     # No whole month has passed: 1,000,000 + 10% of 21% of 50,000, less the salvage.
     back = confirmed(cast, agreement, "returning")
     assert (back.status, back.capital_refund) == ("attesting", 951_050)
-    officer = {"officer": "The treasurer", "officer_title": "Treasurer"}
+    officer = {"officer_name": "The treasurer", "officer_title": "Treasurer"}
     assert [
         api(who).post(f"/api/v1/closeouts/{back.pk}/attest/", officer).status_code for who in ("admin", "owner")
     ] == [403, 200]
@@ -151,7 +151,7 @@ def test_load_shares_are_frozen_until_the_set_is_cancelled_and_reissued(cast, ag
     dispute = file_dispute(cast.act("qse-alder"), invoice=paid, charge="LARMRRAMT", amount=-1, description="Load")
     decide_dispute(dispute, staff, outcome="granted", resolution="Agreed")
     miscellaneous.cancel_set(group, cast.act("admin", reason="Dispute granted"))
-    assert (Invoice.objects.get(refunds=paid).amount, set(group.invoices.values_list("status", flat=True))) == (
+    assert (Invoice.objects.get(refund_of=paid).amount, set(group.invoices.values_list("status", flat=True))) == (
         1000,
         {"cancelled"},
     )
@@ -193,6 +193,14 @@ def test_an_mra_refund_goes_to_the_load_of_the_hours_in_its_term(cast):
     assert group.invoices.get(qse__code="QALDER").amount == 500
 
 
+def test_an_mra_that_left_early_is_depreciated_to_its_own_last_day(cast):
+    mra = contracts.mra(cast, date(2024, 1, 1), date(2024, 12, 31))
+    costs = {"cost": 1200, "actual_cost": 1200, "life_years": 1, "resource": mra.resource}
+    add_capital_item(cast.act("staff"), mra.agreement, description="Controls", **costs)
+    save_changes(mra, {"stop_date": date(2024, 3, 31)}, cast.act("staff"), "Terminated")
+    assert confirmed(cast, mra.agreement, "returning").capital_refund == 900
+
+
 def test_an_expense_set_balances_against_ercot(cast, agreement):
     unit = {"resource": agreement.resources()[0], "agreement": agreement, "month": AUGUST, "firm": "A firm"}
     expense, _ = (
@@ -221,8 +229,8 @@ def test_an_admin_raises_a_free_form_invoice_and_a_second_person_issues_it(cast,
         "explanation": "A fee.",
         "lines": [{"qse": "QALDER", "description": "Fee", "amount": "12.50"}],
     }
-    assert api("staff").post("/api/v1/miscellaneous-invoices/", values).status_code == 403
-    url = api("admin").post("/api/v1/miscellaneous-invoices/", values).data["url"]
+    assert api("staff").post("/api/v1/invoice-sets/", values).status_code == 403
+    url = api("admin").post("/api/v1/invoice-sets/", values).data["url"]
     assert api("staff").post(f"{url}issue/", {"due_on": "2024-01-02"}).status_code == 400
     assert [api(who).post(f"{url}issue/").status_code for who in ("admin", "staff", "staff")] == [403, 200, 409]
     (invoice,) = api("qse-alder").get("/api/v1/invoices/").data["results"]

@@ -1,15 +1,23 @@
 from datetime import date, datetime
 from decimal import Decimal
+from functools import partial
 
 import pytest
 
 from core.models.deadlines import Deadline
+from core.models.jobs import Job
+from core.services.people import add_participant
 from core.values import Money, who_pays
 from market.models.notices import Notice
+from protocols.apart_tables import RUC_DECOMMITMENTS
 from protocols.calendar import CPT
+from protocols.case import PRICES
 from protocols.refusals import Refused
 from protocols.resettlement import Error
+from settlement.cases import apart_of
 from settlement.models.invoices import Invoice
+from settlement.papers.invoices import invoice_pdf
+from settlement.papers.statements import statement_pdf
 from settlement.published import published_totals
 from settlement.services.disputes import decide_dispute, file_dispute, start_resettlement
 from settlement.services.invoices import record_payment, reverse_payment
@@ -68,7 +76,7 @@ def test_a_qse_whose_amounts_fall_to_nothing_is_refunded(cast, web):
     contracts.flat_load(cast, NEXT, NEXT, QALDER=0)
     run = published(cast, first=NEXT)
     statement = run.statements.get(qse__code="QALDER")
-    assert (statement.net, statement.change, billed(run)) == (0, -12_000, {"QALDER": -12_000, "QCEDAR": 12_000})
+    assert (statement.net, statement.net_change, billed(run)) == (0, -12_000, {"QALDER": -12_000, "QCEDAR": 12_000})
     for below in ("", "compare/", "day/", "case.zip"):
         assert web("qse-alder").get(f"/statements/{statement.pk}/{below}").status_code == 200
 
@@ -93,12 +101,39 @@ def test_overlapping_runs_are_billed_once_and_published_in_order(cast):
     assert totals.row(0)[2:] == ("BAYOU_5", "RMRSBAMT", -48_000)
 
 
+def words(paper, record):
+    return " ".join(str(block.json()) for block in paper.build(record))
+
+
+def test_a_qse_with_only_a_ruc_amount_gets_a_statement_and_no_invoice(cast):
+    add_participant(cast.act("admin"), code="QOAK", name="Oak Power", kind="qse")
+    hour = {"date": DAY, "hour_ending": 3, "settlement_point": "HUB"}
+    caps = {"resource": "OAK", "qse": "QOAK", "lsl_mw": 40, "startup_cap": 3000, "minimum_energy_cap": 30}
+    contracts.load_rows(cast, RUC_DECOMMITMENTS, [hour | caps])
+    contracts.load_rows(cast, PRICES, [hour | {"interval": n, "price": 30} for n in (1, 2, 3, 4)])
+    statement = published(cast).statements.get(qse__code="QOAK")
+    # The price equals the minimum-energy cap, so nothing is saved and the whole start is paid.
+    assert (statement.net, statement.billed_by, apart_of(statement.run, "QOAK")["amount"].item()) == (0, None, -3000)
+    assert all(text in words(statement_pdf, statement) for text in ("no RMR or MRA amounts", "RUCDCAMT", "-3000.00"))
+
+
+def test_an_invoice_says_who_is_to_pay_and_reconciles_with_the_earlier_ones(cast, settings):
+    settings.PAYMENT_INSTRUCTIONS = "Wire to account 12."
+    published(cast, on=date(2024, 8, 26))
+    contracts.flat_load(cast, DAY, DAY, QALDER=300)
+    run = published(cast, "final", on=date(2024, 10, 15))
+    alder, cedar = (words(invoice_pdf, each) for each in Invoice.objects.filter(statement__run=run).order_by("serial"))
+    assert "Alder Energy Services is to pay ERCOT $12,000.00 by 2024-10-17 17:00 CPT, quoting INV-000004." in alder
+    assert all(text in alder for text in ("'12000.00', '24000.00', '12000.00'", "['INV-000001']", "account 12"))
+    assert ("ERCOT is to pay Cedar Retail Electric $12,000.00" in cedar, "account 12" in cedar) == (True, False)
+
+
 def test_a_statement_has_plain_keys_and_says_who_pays_an_unchanged_amount(cast, api):
     published(cast)
     statement = published(cast, "final").statements.get(qse__code="QBIRCH")
     (found,) = api("qse-birch").get("/api/v1/statements/", {"kind": "final", "first_day_from": DAY}).data["results"]
     assert [found[key] for key in ("first_day", "last_day", "revision")] == ["2024-08-20", "2024-08-20", 2]
-    assert with_previous(statement).rows[0][3:] == [Money(-48_000), Money(-48_000), who_pays(-1), Money(0)]
+    assert with_previous(statement).rows[0][3:7] == [Money(-48_000), Money(-48_000), who_pays(-1), Money(0)]
 
 
 def test_no_resettlement_in_the_twenty_days_before_the_final(cast):
@@ -134,7 +169,11 @@ def test_a_comparison_gives_each_inputs_effect_and_a_qse_sees_only_its_own(cast,
     contracts.mra(cast)
     contracts.flat_load(cast, DAY, DAY, QALDER=Decimal(200), QCEDAR=Decimal(100), QBIRCH=100)
     new = published(cast)
-    blocks = api("auditor").get(f"/api/v1/runs/{new.pk}/compare/", {"other": old.pk}).data["blocks"]
+    ask = partial(api("auditor").get, f"/api/v1/runs/{new.pk}/compare/", {"other": old.pk})
+    assert all("waiting_for" in ask().data["blocks"][0] for _ in range(2))
+    drain(documents=False)
+    blocks = ask().data["blocks"]
+    assert Job.objects.filter(kind="compare-runs").count() == 1
     assert [(row[1], row[3]) for row in table(blocks, "Input")] == [(["ASH_RETAIL"], "480.00"), ([], "0.00")]
     assert {row[1] for row in table(blocks, "Operating Day")} == {"QALDER", "QBIRCH", "QCEDAR"}
     answer = api("qse-birch").get(f"/api/v1/statements/{new.statements.get(qse__code='QBIRCH').pk}/compare/")

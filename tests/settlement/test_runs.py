@@ -15,6 +15,7 @@ from protocols.calendar import Hour
 from protocols.engine import settle
 from settlement.cases import amounts_of
 from tests import contracts
+from tests.settlement.desk import table
 
 DAY = date(2024, 8, 20)
 
@@ -64,7 +65,12 @@ def test_a_statement_has_a_pdf_an_explanation_and_a_slice(cast, market, api, tmp
     assert "$11,640.00" in PdfReader(io.BytesIO(alder.get(f"{url}pdf/").getvalue())).pages[0].extract_text()
     explained = alder.get(f"{url}explain/", {"charge": "LARMRAMT", "date": DAY, "hour_ending": 1})
     assert explained.data["blocks"][0]["figures"][0][1] == "500.00"
-    assert "BAYOU_5" not in explained.text
+    assert table(explained.data["blocks"], "Input")[0][3] == "-2000.00"
+    whole = alder.get(f"{url}working.txt", {"charge": "LARMRAMT", "date": DAY, "hour_ending": 1}).getvalue().decode()
+    assert (whole.splitlines()[-1], "BAYOU_5" in explained.text + whole) == ("LARMRAMT = 500.00", False)
+    by_load = [each for each in alder.get(f"{url}day/").data["blocks"] if each["kind"] == "table"][-1]
+    assert by_load["rows"][0] == ["1", "100.000", "400.000", "25.0000", None, "500.00"]
+    assert alder.get(f"{url}day/", {"date": "2024-08-21"}).data["problems"][0]["field"] == "date"
     assert (
         alder.get(
             f"{url}explain/", {"charge": "RMRSBAMT", "date": DAY, "hour_ending": 1, "resource": "BAYOU_5"}
@@ -107,9 +113,9 @@ def test_a_month_without_events_is_paid_by_the_latest_earlier_factor(cast, marke
         mra=market, kind="test", instructed_at=Hour(DAY, 16).start + (hour.end - hour.start) / 2, recalled_at=hour.end
     )
     save(event, cast.act("staff"), "Recorded")
-    for table, kwh in ((case.BASELINES, 3000), (case.METER, 1000)):
+    for kind, kwh in ((case.BASELINES, 3000), (case.METER, 1000)):
         rows = [hour._asdict() | {"site": contracts.SITE, "interval": n, "kwh": kwh} for n in (1, 2, 3, 4)]
-        contracts.load_rows(cast, table, rows)
+        contracts.load_rows(cast, kind, rows)
     september = date(2024, 9, 3)
     lines = amounts_of(contracts.settled(cast, first=september, last=september))
     # 8 MW of 10 is 0.8, squared to 0.64.

@@ -5,8 +5,11 @@ from decimal import Decimal
 
 import polars as pl
 
-from core.forms.tables import rows_of
+from core.files import receive
+from core.forms.tables import ReceivedTable, rows_of
 from core.jobs import drain
+from formats.frames import from_rows
+from formats.writing import csv_chunks
 from market.data import uploaded
 from market.models.notices import Notice
 from market.services.notices import issue_notice, topic_of
@@ -15,17 +18,21 @@ from mustrun.demo.cast import Demo
 from mustrun.demo.chapters.market import FIRST_MONTH
 from protocols import case
 from protocols.calendar import DAY, day_of, day_start, month_end
+from protocols.exact import cents
 from settlement.calendar import slots
 from settlement.models.disputes import Dispute
 from settlement.models.invoices import Invoice
 from settlement.models.runs import Run, Statement
+from settlement.models.shadows import Shadow
 from settlement.periods import spans
+from settlement.published import daily_of
 from settlement.services.disputes import decide_dispute, file_dispute, start_resettlement
 from settlement.services.invoices import record_payment
 from settlement.services.runs import approve_run, publish_run, start_run
+from settlement.services.shadows import OWN_FIGURES, compare_own_figures
 
 ORDER = 80
-FIRST_MONTHS = {"initial": -2, "final": FIRST_MONTH + 1, "true-up": FIRST_MONTH}
+FIRST_MONTHS = {"initial": -3, "final": FIRST_MONTH + 1, "true-up": FIRST_MONTH}
 RESETTLED = -4
 
 
@@ -50,15 +57,27 @@ def statement(demo: Demo, qse: str, kind: str, offset: int) -> Statement:
     return Statement.objects.filter(qse__code=qse, run__run=kind, run__first_day=demo.month(offset)).earliest("pk")
 
 
+def check_own_figures(demo: Demo, stated: Statement, day: date, on: date) -> Shadow:
+    """Daily sums that agree, but for an eighth less of the RMR charge on one day."""
+    rows = daily_of(stated.run, stated.qse.code).to_dicts()
+    for row in rows:
+        if (row["date"], row["charge"]) == (day, "LARMRAMT"):
+            row["amount"] = cents(row["amount"] * 7 / 8)
+    frame = from_rows(OWN_FIGURES, rows)
+    file = ReceivedTable(receive("own-figures.csv", b"".join(csv_chunks(OWN_FIGURES, [frame]))), frame, [])
+    return compare_own_figures(demo.act("qse-alder", on), statement=stated, file=file)
+
+
 def resettle(demo: Demo, published: date) -> None:
-    """Alder's load was overstated on one day. Its dispute is granted, and the day is settled again."""
-    day = demo.month(RESETTLED) + 13 * DAY
+    """Alder's own figures show its load overstated on one day. Its dispute is granted, and the day is resettled."""
+    day, final = demo.month(RESETTLED) + 13 * DAY, statement(demo, "QALDER", "final", RESETTLED)
+    shadow = check_own_figures(demo, final, day, published)
     dispute = file_dispute(
         demo.act("qse-alder", published),
-        statement=statement(demo, "QALDER", "final", RESETTLED),
+        statement=final,
         charge="LARMRAMT",
         first_day=day,
-        amount=Decimal(-400),
+        amount=shadow.net_difference,
         description="An industrial meter was counted twice in our load for this day.",
     )
     decided = published + 8 * DAY
@@ -102,7 +121,7 @@ def open_disputes(demo: Demo) -> None:
     decide_dispute(
         partly,
         demo.act("staff"),
-        outcome="exceptions",
+        outcome=Dispute.Outcome.EXCEPTIONS,
         resolution="Granted for hours ending 1 to 6. The later readings were actual ones.",
     )
 
