@@ -10,11 +10,17 @@ from agreements.pages import signing
 from agreements.services import agreements
 from core.access import PUBLIC, Viewer
 from core.actions import Action
+from core.attributes import Attribute
 from core.blocks import Blocks, Note, Table
 from core.collections import COLLECTIONS, Collection
 from core.values import status_of
 from market.models.resources import Resource
 from market.pages.resources import RESOURCES
+
+
+def _origin(agreement: Agreement) -> str:
+    return "Imported from a case" if agreement.imported else "Signed outside Mustrun" * agreement.signed_outside
+
 
 SHARED = Collection(
     Agreement,
@@ -31,11 +37,11 @@ SHARED = Collection(
         "posted_at",
         "exit_strategy_on",
         "exit_strategy",
-        "signed_outside",
-        "imported",
+        Attribute("origin", get=_origin, page_only=True),
     ],
+    data=["signed_outside", "imported"],
     search=["number", "title", "qse__name"],
-    filters=["qse", "stop_date"],
+    filters=["qse", "owner", "stop_date"],
     public=True,
     actions=[
         Action(
@@ -53,6 +59,9 @@ SHARED.view("wording", "Read the agreement", when=lambda agreement: not agreemen
 
 
 def agreement_collection(model: type[Agreement], slug: str, **own: Any) -> Collection:
+    own["data"] = [*SHARED.data, *own.get("data", ())]
+    if model.SERVICE != "rmr":
+        own["filters"] = [name for name in SHARED.filters if name != "owner"]
     made = replace(SHARED, model=model, slug=slug, actions=[*SHARED.actions], papers=[*SHARED.papers], **own)
     made.panels, made.views = [*SHARED.panels], [*SHARED.views]
     return made

@@ -135,7 +135,8 @@ TERMINATIONS = Collection(
     empty="No terminations. A party gives notice from the agreement's page.",
     key=["last_day"],
     columns=["agreement", "resource", "ground", "side", "noticed_on"],
-    fields=["former_stop_date", "breach", "explanation", "given_outside"],
+    fields=["former_stop_date", "breach", "explanation"],
+    data=["given_outside"],
     actions=[
         Action(
             terminations.agree_to_termination, about="This cannot be undone. If the day has passed, service ends today."

@@ -12,9 +12,10 @@ RESOURCES = Collection(
     empty="No resources yet. Staff register each one here before a filing or an agreement can name it.",
     key=["code"],
     columns=["name", "kind", "qse", "owner", "capacity_mw", "designation"],
-    fields=["settlement_point", "county", "imported"],
+    fields=["settlement_point", "county"],
+    data=["imported"],
     search=["code", "name"],
-    filters=["kind", "qse", "designation"],
+    filters=["kind", "qse", "owner", "designation"],
     create=Action(resources.add_resource, ResourceForm, label="Register a resource"),
     actions=[Action(resources.edit_resource, ResourceForm)],
 )
