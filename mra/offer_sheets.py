@@ -124,6 +124,8 @@ class FilledSheet:
 
 def read_offer_sheet(rfp: Rfp, received: Received, options: Options = AS_WRITTEN) -> FilledSheet:
     """The problems of all the sheets are reported together."""
+    if not received.name.lower().endswith((".xlsx", ".xlsm", ".xls")):
+        raise Refused(f"{received.name} is not an Excel workbook. Fill in the offer sheet from the RFP's page.")
     values: dict[str, Any] = {}
     read, problems, notes = {}, [], []
     for title, table in SHEETS.items():

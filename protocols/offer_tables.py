@@ -10,8 +10,8 @@ OFFER_MONTHS = Table(
     "Offered months",
     (
         Column("month", "month"),
-        Column("hours_ending", "text", about="Whole hours ending, such as 7-10,13-21"),
-        Column("days", "text", about="Such as Mon-Fri"),
+        Column("hours_ending", "text", False, about="Whole hours ending, such as 7-10,13-21"),
+        Column("days", "text", False, about="Such as Mon-Fri"),
         Column("capacity_mw", "number", False, about="Leave it and the price blank for a month that you do not offer"),
         Column("target_availability_pct", "number", False, about="From 0 to 100"),
         Column("standby_price", "number", False, about="$ per MW per hour"),

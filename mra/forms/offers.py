@@ -10,7 +10,7 @@ from core.files import receive, scan
 from core.forms.base import Form, RecordForm
 from core.forms.fields import DecimalField, MonthField, RowsField
 from core.forms.tables import TableField, rows_of
-from formats.options import Options
+from formats.options import ABOUT, Options
 from mra.forms.agreements import MOST_SITES_TYPED, HoursForm
 from mra.forms.rfps import chosen, open_rfps
 from mra.models.offers import Offer, OfferMonth
@@ -19,11 +19,13 @@ from mra.models.terms import MRA_TERMS
 from mra.offer_sheets import needed_months, read_offer_sheet
 from protocols.calendar import add_months, months
 from protocols.offer_tables import METERS, OFFER_CAPITAL, OFFER_SITES
-from protocols.refusals import Refused
+from protocols.refusals import Problem, Refused
 from protocols.tables import ROW
 
 MOST_MONTHS = 122
 LONGEST_ID = 64
+BESIDE_A_SHEET = ("rfp", "attachment", "reason")
+SHEET_OPTIONS = ("date_order", "decimal_mark", "percentages")
 
 
 class OfferMonthForm(HoursForm):
@@ -77,6 +79,10 @@ class OfferCapitalForm(RecordForm):
 class ExtraAnswerForm(Form):
     question = forms.CharField(widget=forms.TextInput({"readonly": True}), required=False)
     answer = forms.CharField(max_length=4000, required=False)
+
+
+def _advice(problem: Problem) -> str:
+    return f" See “{ABOUT[problem.field]['label']}” at the end of the form." if problem.field in SHEET_OPTIONS else ""
 
 
 class OfferForm(RecordForm):
@@ -148,11 +154,14 @@ class OfferForm(RecordForm):
 
     def clean(self) -> dict[str, Any]:
         values = self.cleaned_data
-        if (sheet := values.pop("offer_sheet", None)) and (rfp := self._rfp()):
-            kept = {name: values[name] for name in ("rfp", "attachment", "reason") if name in values}
-            for name in set(self.errors) - {"rfp", "attachment", "reason"}:
+        sheet, site_file = values.pop("offer_sheet", None), values.pop("site_file", None)
+        uploaded = {"sites": self._fitting(site_file.frame, "site_file")} if site_file else {}
+        self.file_notes = [f"{site_file.received.name}: {note}" for note in site_file.notes] if site_file else []
+        if "offer_sheet" in self.files:
+            for name in set(self.errors) - {*BESIDE_A_SHEET, "offer_sheet", "site_file"}:
                 del self.errors[name]
-            return self._from_sheet(rfp, sheet) | kept
+            kept, rfp = {name: values[name] for name in BESIDE_A_SHEET if name in values}, self._rfp()
+            return (self._from_sheet(rfp, sheet) if rfp and sheet else {}) | kept | uploaded
         for name in (name for name in MRA_TERMS if values.get(name) is None and name not in self.errors):
             values[name] = Offer._meta.get_field(name).get_default()  # type: ignore[union-attr]
         values["months"] = [
@@ -161,11 +170,9 @@ class OfferForm(RecordForm):
             for month in months(row["month"], row["last_month"] or row["month"])
         ]
         values["answers"] = {row["question"]: row["answer"] for row in values.get("answers", []) if row["answer"]}
-        if site_file := values.pop("site_file", None):
-            values["sites"] = self._fitting(site_file.frame, "site_file")
-        elif not values.get("sites") and self.record and self.record.site_count > MOST_SITES_TYPED:
+        if not values.get("sites") and self.record and self.record.site_count > MOST_SITES_TYPED:
             values["sites"] = None
-        return values
+        return values | uploaded
 
     def _fitting(self, sites: pl.DataFrame, field: str) -> pl.DataFrame:
         for name in ("site", "resource_id", "substation"):
@@ -175,14 +182,17 @@ class OfferForm(RecordForm):
 
     def _from_sheet(self, rfp: Rfp, upload: Any) -> dict[str, Any]:
         """Its values pass through this same form, so they meet the same conditions as typed ones."""
-        stated = self.fields["site_file"].stated  # type: ignore[attr-defined]
+        reader: Any = self.fields["site_file"]
         try:
-            options = Options(**{name: stated.get(name, "") for name in ("date_order", "decimal_mark", "percentages")})
+            options = Options(**{name: reader.stated.get(name, "") for name in SHEET_OPTIONS})
             sheet = read_offer_sheet(rfp, receive(upload.name, upload), options)
         except Refused as refusal:
-            self.add_error("offer_sheet", forms.ValidationError(list(map(str, refusal.problems))))
+            self.add_error(
+                "offer_sheet", forms.ValidationError([str(each) + _advice(each) for each in refusal.problems])
+            )
             return {}
-        values, self.file_notes = sheet.values | ({} if self.record else {"rfp": rfp.pk}), sheet.notes
+        values = sheet.values | ({} if self.record else {"rfp": rfp.pk})
+        self.file_notes += sheet.notes
         if code := values["colocated_with"]:
             named = self._own().filter(code__iexact=code).exclude(status="withdrawn").order_by("-status").first()
             values["colocated_with"] = named.pk if named else code

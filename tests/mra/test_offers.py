@@ -216,6 +216,18 @@ def test_an_offer_comes_back_unchanged_through_its_own_sheet(cast, api):
     assert received() == before
 
 
+def test_a_sheet_takes_the_reading_options_and_a_site_file_beside_it(cast, api):
+    rfp, alder = steps.rfp(cast, due=steps.weeks_away(), extra_questions="Fuel?"), api("qse-alder")
+    sent = filled_sheet(alder, rfp, testing_on="01.07.2024") | {"read_date_order": "dmy"}
+    sent["site_file"] = SimpleUploadedFile("sites.csv", f"site,capacity_mw,store\n{esi_id('X')},10,A\n".encode())
+    made = alder.post("/api/v1/offers/", sent, format="multipart").json()
+    assert (made["testing_on"], made["site_count"]) == ("2024-07-01", 1)
+    assert any(note.startswith("sites.csv") and "store" in note for note in made["reading_notes"])
+    sent = {"rfp": rfp.pk, "offer_sheet": SimpleUploadedFile("offer.csv", b"item,value\n")}
+    (problem,) = alder.post("/api/v1/offers/", sent, format="multipart").json()["problems"]
+    assert "not an Excel workbook" in problem["message"]
+
+
 def test_a_fault_in_a_month_names_its_row_of_the_sheet(cast, api):
     needs = [steps.HOURS | {"constraint": "N", "month": date(2024, 7, 1), "last_month": AUGUST, "relief_mw": 5}]
     rfp, alder = steps.rfp(cast, due=steps.weeks_away(), start_date=date(2024, 7, 1), needs=needs), api("qse-alder")
@@ -230,6 +242,7 @@ def test_a_fault_in_a_month_names_its_row_of_the_sheet(cast, api):
         ({"event_price": "a lot"}, "Sheet Offer, row 16, column value"),
         ({"event_price": -1}, "Sheet Offer, row 16, event_price: Ensure this value is greater"),
         ({"code": None}, "Sheet Offer, row 3, code: This field is required"),
+        ({"testing_on": "01.07.2024"}, "See “Date order”"),
         ({"colocated_with": "NOBODY"}, "Name your Other Generation offer"),
     ],
 )
