@@ -20,10 +20,10 @@ IMPACT_FLOOR = Parameter("IMPACT_FLOOR", "Impact that a unit must exceed", f"{SE
 
 ISSUES = {"overload": "Thermal overload", "instability": "Instability", "cascading": "Cascading"}
 CONDITIONS = {
-    "pre_contingency": "Before any contingency",
-    "contingency": "After one contingency",
-    "unit_out": "A unit out, then a contingency",
-    "transformer_out": "A 345/138 kV transformer out, then a contingency",
+    "pre_contingency": "Pre-contingency",
+    "contingency": "Contingency",
+    "unit_out": "Unit out first",
+    "transformer_out": "Transformer out first",
 }
 LIMITS = {"pre_contingency": NORMAL_LIMIT, "contingency": EMERGENCY_LIMIT}
 """The other two conditions have no thermal criterion."""
@@ -35,7 +35,12 @@ STUDY_RESULTS = Table(
         Column("resource", "identifier", about="The code of the unit that the case leaves out."),
         Column("facility", "text", about="The Transmission Facility, or the area that is unstable."),
         Column("issue", "choice", choices=tuple(ISSUES)),
-        Column("condition", "choice", choices=tuple(CONDITIONS)),
+        Column(
+            "condition",
+            "choice",
+            choices=tuple(CONDITIONS),
+            about="The last two: a unit or a 345/138 kV transformer is out before the contingency.",
+        ),
         Column("contingency", "text", False, about="What is lost. Blank before any contingency."),
         Column("rating_mva", "number", False, about="The Normal Rating before a contingency; else the Emergency."),
         Column("flow_mva", "number", False, about="The flow without the unit."),
@@ -107,7 +112,7 @@ def result_faults(row: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
 def judge(row: Mapping[str, Any], unit_mw: Exact, day: date) -> Verdict:
     """Apply the criteria in force on `day` to a row of `STUDY_RESULTS`."""
     if row["issue"] != "overload":
-        return Verdict(True, True, f"{ISSUES[row['issue']]} needs no threshold")
+        return Verdict(True, True, ISSUES[row["issue"]])
     rating = given("FACILITY_RATING", row["rating_mva"], "The study")
     shift = given("UNLOADING_SF", row["shift_factor_pct"], "The study")
     loading = LOADING(FACILITY_FLOW=given("FACILITY_FLOW", row["flow_mva"], "The study"), FACILITY_RATING=rating)
@@ -118,7 +123,7 @@ def judge(row: Mapping[str, Any], unit_mw: Exact, day: date) -> Verdict:
     else:
         impact = given("UNLOADING_IMPACT", row["impact_pct"], "The study")
     if row["condition"] not in LIMITS:
-        return Verdict(False, False, "No thermal criterion covers this condition", loading.value, impact.value)
+        return Verdict(False, False, "No thermal criterion", loading.value, impact.value)
     overloaded = OVERLOADED(LOADING=loading, LOADING_LIMIT=in_force(LIMITS[row["condition"]], day))
     material = MATERIAL(
         OVERLOADED=overloaded,
@@ -128,9 +133,9 @@ def judge(row: Mapping[str, Any], unit_mw: Exact, day: date) -> Verdict:
         IMPACT_FLOOR=in_force(IMPACT_FLOOR, day),
     )
     if material.value:
-        why = "Overloaded, and the unit passes both thresholds"
+        why = "Material"
     elif not overloaded.value:
         why = "Within the limit"
     else:
-        why = f"Overloaded, but the {'impact' if shift.value > SHIFT_FLOOR.on(day) else 'Shift Factor'} is too small"
+        why = f"{'Impact' if shift.value > SHIFT_FLOOR.on(day) else 'Shift Factor'} too small"
     return Verdict(overloaded.value, material.value, why, loading.value, impact.value, material)

@@ -1,5 +1,4 @@
 from django import forms
-from django.db.models import Q
 
 from agreements.models.agreements import BINDING
 from core.forms.base import Form, RecordForm
@@ -7,10 +6,9 @@ from core.forms.fields import MoneyField, MonthField, RowsField
 from core.values import Money
 from protocols.rmr_costs import ACTUAL_COSTS, TREATMENTS
 from rmr.forms.lines import TreatmentField, TypedOrUploaded, workbook_field
-from rmr.forms.preparing import chosen
+from rmr.forms.preparing import chosen, offer_agreements
 from rmr.forms.rows import KnownRows, list_rows
 from rmr.models.actual_costs import CostDeviation, CostFiling, CostLine
-from rmr.models.agreements import RmrAgreement
 from rmr.services.approved_budgets import approved_lines
 
 
@@ -24,12 +22,6 @@ class CostLineForm(RecordForm):
 
 class UploadedCostLineForm(CostLineForm):
     month = MonthField(required=False)
-
-
-def _offer_own_agreements(form: RecordForm) -> None:
-    company = getattr(form.user, "participant_id", None)
-    own = RmrAgreement.objects.filter(Q(qse=company) | Q(owner=company), status__in=BINDING)
-    form.narrow("agreement", own if company else own.none())
 
 
 class EditFilingForm(TypedOrUploaded, RecordForm):
@@ -56,8 +48,7 @@ class FileCostsForm(EditFilingForm):
 
     def prepare(self) -> None:
         """The items are those of the month's budget, or else of the last filing. Only amounts are left to type."""
-        _offer_own_agreements(self)
-        if (month := chosen(self, "month")) and (agreement := chosen(self, "agreement")):
+        if (agreement := offer_agreements(self, *BINDING)) and (month := chosen(self, "month")):
             last = agreement.cost_filings.exclude(status="withdrawn").first()
             lines = approved_lines(agreement).get(month) or (last.lines.all() if last else [])
             self.initial["lines"] = [{name: getattr(line, name) for name in ("item", *line.KIND)} for line in lines]
@@ -99,7 +90,7 @@ class DeviationForm(RecordForm):
         fields = ["agreement", "month", "run", "expected_on", "cause"]
 
     def prepare(self) -> None:
-        _offer_own_agreements(self)
+        offer_agreements(self, *BINDING)
 
 
 class GrantForm(RecordForm):

@@ -7,7 +7,9 @@ from rmr.models.annual_evaluations import AnnualEvaluation
 
 
 class AnnualEvaluationForm(RecordForm):
-    study = forms.FileField(required=False, help_text="It is posted, so remove Protected Information first.")
+    file = forms.FileField(
+        label="Study", required=False, help_text="It is posted, so remove Protected Information first."
+    )
 
     class Meta(RecordForm.Meta):
         model = AnnualEvaluation

@@ -11,6 +11,7 @@ from protocols.calendar import DAY, day_of
 from protocols.reliability import STUDY_RESULTS
 from protocols.suspensions import years_after
 from rmr.forms.preparing import require
+from rmr.forms.rows import KnownRows, list_rows
 from rmr.models.evaluations import Alternative, Analysis, Finding, Need, NsoComment
 from rmr.models.nsos import NsoUnit
 from rmr.services.evaluations import HORIZON_YEARS, current_findings, needed_by_criteria
@@ -83,7 +84,7 @@ class ChoiceRow(_OfUnit):
 
 
 class DetermineForm(Form):
-    units = RowsField(ChoiceRow, fixed=True, label="Each unit")
+    units = KnownRows(ChoiceRow, "resource", required=True, label="Each unit")
     hours = RowsField(_row("NeedRow", Need, Need.COLUMNS), label="Hours of need, for each needed unit", required=False)
     summary = forms.CharField(label="Summary for the Market Notice", required=False, widget=forms.Textarea)
 
@@ -91,13 +92,18 @@ class DetermineForm(Form):
         if nso := self.record:
             needed = needed_by_criteria(nso)
             material = {(f.unit.resource_id, f.facility): None for f in current_findings(nso) if f.verdict.material}
-            self.initial = {
-                "units": [{"resource": unit.resource_id, "needed": unit.pk in needed} for unit in nso.live_units],
-                "hours": [
-                    {"resource": resource, "facility": facility, "first_month": nso.suspension_date}
-                    for resource, facility in material
-                ],
-            }
+            units = [
+                (
+                    {"resource": unit.resource_id, "needed": unit.pk in needed},
+                    [unit.resource.code, "Needed" if unit.pk in needed else "Not needed"],
+                )
+                for unit in nso.live_units
+            ]
+            list_rows(self, "units", ["Unit", "By the criteria"], units)
+            self.initial["hours"] = [
+                {"resource": resource, "facility": facility, "first_month": nso.suspension_date}
+                for resource, facility in material
+            ]
 
 
 class HoursRow(RecordForm):

@@ -5,7 +5,9 @@ from core.forms.base import Form, RecordForm
 from core.forms.fields import DateField, RowsField
 from protocols.calendar import day_of
 from rmr.forms.preparing import ON_PAPER, offer_paper_fields, own_units, require
+from rmr.models.budgets import APPROVED, NEGOTIATED
 from rmr.models.nsos import Nso, NsoUnit
+from rmr.services.nsos import KIND_FIELDS
 
 
 class UnitRow(RecordForm):
@@ -24,13 +26,20 @@ class NsoForm(RecordForm):
 
     sections = {
         "Part I: the site and its units": [*Nso.PART_I, "units"],
-        "Part II: the suspension": Nso.PART_II,
-        "Part II: operational and environmental limits": Nso.LIMITS,
+        "Part II: the suspension": ["kind", "suspension_date", "return_months", "inoperable"],
+        "Only for a seasonal mothball": KIND_FIELDS["seasonal"],
+        "Only for a stated period": KIND_FIELDS["temporary"],
+        "Only after a Forced Outage": KIND_FIELDS["forced_outage"],
+        "Part II: operational and environmental limits": [
+            *("max_hours", "max_mwh", "max_starts", "max_nox_tons", "max_so2_tons"),
+            *("other_operational", "other_environmental"),
+        ],
     }
 
     class Meta(RecordForm.Meta):
         model = Nso
         fields = [*Nso.PART_I, *Nso.PART_II, *Nso.LIMITS]
+        help_texts = {"county": "Blank, at first: that of the first unit."}
 
     def prepare(self) -> None:
         if self.record or self.user.participant_id:
@@ -87,3 +96,8 @@ class PartIiiForm(RecordForm):
         require(self, *self.Meta.fields)
         for name in ("officer_name", "officer_title") if self.record else ():
             self.initial[name] = self.initial[name] or getattr(self.record.nso, name)
+        budgets = self.record.budgets.filter(owner=self.user.participant_id, status__in=(*NEGOTIATED, *APPROVED))
+        if self.record.standby_cost is None and (budget := budgets.first()):
+            version = budget.latest
+            self.initial.update(fuel_adder=version.fuel_adder, standby_cost=version.hourly(version.costs()))
+            self.fields["standby_cost"].help_text = "Both figures are filled in from your budget."

@@ -3,9 +3,11 @@
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.db.models import Q
 
 from core.access import STAFF
 from market.models.resources import Resource
+from rmr.models.agreements import RmrAgreement
 
 ON_PAPER = ("received_on", "lead_time_waiver")
 
@@ -40,3 +42,11 @@ def chosen(form: Any, name: str) -> Any:
         return field.to_python(form.initial.get(name))
     except ValidationError:
         return None
+
+
+def offer_agreements(form: Any, *stages: str) -> Any:
+    """The RMR agreements of the user's company, or everyone's for staff. Returns the one that is `chosen`."""
+    found = RmrAgreement.objects.filter(status__in=stages)
+    company = getattr(form.user, "participant_id", None)
+    form.narrow("agreement", found.filter(Q(qse=company) | Q(owner=company)) if company else found)
+    return chosen(form, "agreement")

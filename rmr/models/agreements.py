@@ -1,11 +1,12 @@
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from django.db import models
 
-from agreements.models.agreements import BINDING, Agreement, binding_between, missing_months, signer_of
-from core.access import STAFF, SYSTEM, where
+from agreements.models.agreements import BINDING, PARTIES, Agreement, binding_between, missing_months, signer_of
+from core.access import STAFF, SYSTEM, party, where
 from core.blocks import Blocks
 from core.models.base import Record, as_parent
 from core.models.fields import NOT_NEGATIVE, PERCENT, POSITIVE, MoneyField, MonthField, NumberField
@@ -26,6 +27,18 @@ class RmrAgreement(Agreement):
     workflow = Agreement.workflow.plus(
         Transition("terms", ANY, SAME, (STAFF & _TYPED) | SYSTEM, "Correct the terms", "Terms corrected", True),
         Transition("update-budget", ["executed"], SAME, signer_of(), "Update the budget", "Budget update begun"),
+        Transition(
+            "no-outages", ["executed"], SAME, PARTIES, "Report no Planned Outages", "No Planned Outages proposed"
+        ),
+        Transition(
+            "availability-change",
+            ["executed"],
+            SAME,
+            PARTIES | STAFF,
+            "Record a change in availability",
+            "Change in availability recorded",
+            needs_reason=True,
+        ),
         Transition("particulars", ["draft"], SAME, STAFF & _FROM_BUDGET, "Edit the particulars", "Particulars edited"),
     )
 
@@ -178,3 +191,21 @@ class RmrMonth(Record):
     @property
     def adder_in_force(self) -> Decimal:
         return self.unit.fuel_adder if self.fuel_adder is None else self.fuel_adder
+
+
+UNIT_PARTIES = party("unit__agreement__owner", "its Resource Entity") | party("unit__agreement__qse")
+
+
+class UnitRecord(Record):
+    """Something that happens to an RMR Unit in its term."""
+
+    unit: Any
+
+    readers = as_parent("unit", "rmr.RmrUnit")
+
+    class Meta:
+        abstract = True
+
+    @property
+    def agreement(self) -> Agreement:
+        return self.unit.agreement

@@ -60,7 +60,7 @@ class Analysis(Record):
         ordering = ["-id"]
 
     def __str__(self) -> str:
-        return f"Analysis {self.pk} of NSO-{self.nso_id}"
+        return f"Analysis of NSO-{self.nso_id}, entered {day_of(self.created_at)}"
 
 
 class Finding(Record):
@@ -74,8 +74,8 @@ class Finding(Record):
     contingency = models.CharField(max_length=200, blank=True)
     rating_mva = NumberField("rating (MVA)", null=True, blank=True)
     flow_mva = NumberField("flow (MVA)", null=True, blank=True)
-    shift_factor_pct = NumberField("unloading Shift Factor (%)", null=True, blank=True)
-    impact_pct = NumberField("unloading impact (%)", null=True, blank=True)
+    shift_factor_pct = NumberField("Shift Factor (%)", null=True, blank=True)
+    impact_pct = NumberField("impact (%)", null=True, blank=True)
 
     readers = as_parent("analysis", "rmr.Analysis")
     COLUMNS = tuple(STUDY_RESULTS.names[1:])

@@ -66,7 +66,7 @@ class Nso(Record):
             "Comment",
             "Comment received",
         ),
-        Transition("results", ["evaluation"], SAME, STAFF, "Enter study results", "Study results entered"),
+        Transition("results", ["evaluation"], SAME, STAFF, "Enter study results", "Study results entered", waits=True),
         Transition("determine", ["evaluation"], "needed", STAFF, "Make the determination", "Determined", waits=True),
         Transition("more-time", ["evaluation"], SAME, STAFF, "Announce more time", "More time announced"),
         Transition(
@@ -74,7 +74,7 @@ class Nso(Record):
         ),
         Transition("progress", ["needed", "decided"], SAME, STAFF, "Report on negotiations", "Negotiations reported"),
         Transition("post", FILED, SAME, STAFF, "Post a study or data", "Document posted"),
-        Transition("return", FILED, SAME, OWNER | STAFF, "Update the return date", "Return date updated"),
+        Transition("update-return", FILED, SAME, OWNER | STAFF, "Update the return date", "Return date updated"),
         Transition(
             "withdraw",
             ["draft", *FILED],
@@ -105,11 +105,11 @@ class Nso(Record):
 
     kind = models.CharField("kind of suspension", max_length=16, choices=Kind.choices, blank=True)
     suspension_date = _day("suspension date", "150 days after filing or later; 90 for a seasonal mothball.")
-    season_start = _day("Seasonal Operation Period begins", "Seasonal only. June 1 or earlier.")
-    season_end = _day("Seasonal Operation Period ends", "Seasonal only. September 30 or later.")
-    min_months = _count("mothballed for at least (months)", 600, "For a stated period only.")
-    max_months = _count("mothballed for at most (months)", 600, "For a stated period only.")
-    return_date = _day("intended return to service", "After a Forced Outage only.")
+    season_start = _day("Seasonal Operation Period begins", "June 1 or earlier.")
+    season_end = _day("Seasonal Operation Period ends", "September 30 or later.")
+    min_months = _count("mothballed for at least (months)", 600)
+    max_months = _count("mothballed for at most (months)", 600)
+    return_date = _day("intended return to service")
     return_months = _count("time to return to service (months)", 600, "Unless the units retire.")
     inoperable = models.BooleanField("believed inoperable, through emissions limits or beyond repair", default=False)
     max_hours = _count("most hours of operation a year", 8784)
@@ -211,7 +211,9 @@ class NsoUnit(Record):
         ),
         Transition("negotiate", NEEDED, SAME, STAFF, "Begin negotiations", "Negotiations begun"),
         Transition("hours", NEEDED, SAME, STAFF, "Revise the hours of need", "Hours of need revised", True),
-        Transition("alternatives", ["needed"], SAME, STAFF, "Weigh the alternatives", "Alternatives weighed"),
+        Transition(
+            "alternatives", ["needed"], SAME, STAFF, "Weigh the alternatives", "Alternatives weighed", waits=True
+        ),
         Transition("recommend", ["needed"], "recommended", STAFF, "Recommend to the Board", "Recommended", waits=True),
         Transition("decide", ["recommended"], "approved", STAFF, "Record the Board's decision", "Decided", waits=True),
         Transition(

@@ -1,15 +1,14 @@
 from django.db import models
 
 from core.access import STAFF, SYSTEM
-from core.models.base import Record, as_parent, status_field
+from core.models.base import status_field
 from core.models.fields import NOT_NEGATIVE, MoneyField
 from core.workflow import SAME, State, Transition, Workflow
 from protocols.calendar import day_of
-from rmr.models.agreements import RmrUnit
-from rmr.models.capacity_tests import UNIT_PARTIES
+from rmr.models.agreements import UNIT_PARTIES, RmrUnit, UnitRecord
 
 
-class PlannedOutage(Record):
+class PlannedOutage(UnitRecord):
     """Time off for inspection, repair, maintenance or overhaul (22B 8(A)). Availability still follows the COP."""
 
     workflow = Workflow(
@@ -34,15 +33,9 @@ class PlannedOutage(Record):
     alternative_time = models.CharField("when ERCOT can allow it instead", max_length=300, blank=True)
     status = status_field(workflow)
 
-    readers = as_parent("unit", "rmr.RmrUnit")
-
     class Meta:
         verbose_name = "Planned Outage"
         ordering = ["-starts_at"]
 
     def __str__(self) -> str:
         return f"{self.unit}, {day_of(self.starts_at)} to {day_of(self.ends_at)}"
-
-    @property
-    def agreement(self) -> models.Model:
-        return self.unit.agreement

@@ -100,7 +100,7 @@ class StatusReport(Record):
     workflow = Workflow(
         {
             "due": State("Due", "waiting", "The owner reports how soon, and how much of, the unit could return."),
-            "filed": State("Filed", "good"),
+            "filed": State("Filed", "good", "It stands until the next report. Report a material change at any time."),
             "lapsed": State("No longer due", aside=True),
         },
         Transition("file", ["due"], "filed", OWNER | STAFF, "File the report", "Filed"),
@@ -130,12 +130,14 @@ class Outlook(Record):
 
     report = models.ForeignKey(StatusReport, models.PROTECT, related_name="years")
     year = models.PositiveIntegerField()
-    spring = NumberField("spring (%)", validators=PERCENT)
-    summer = NumberField("summer (%)", validators=PERCENT)
-    fall = NumberField("fall (%)", validators=PERCENT)
-    winter = NumberField("winter (%)", validators=PERCENT)
+    spring_pct = NumberField("spring (%)", validators=PERCENT)
+    summer_pct = NumberField("summer (%)", validators=PERCENT)
+    fall_pct = NumberField("fall (%)", validators=PERCENT)
+    winter_pct = NumberField("winter (%)", validators=PERCENT)
 
     readers = as_parent("report", "rmr.StatusReport")
+
+    SHARES = ("spring_pct", "summer_pct", "fall_pct", "winter_pct")
 
     class Meta:
         ordering = ["year"]

@@ -13,11 +13,18 @@ from rmr.forms import actual_costs as forms
 from rmr.models.actual_costs import FILED, OPEN, RUNS, CostDeviation, CostFiling, CostLine
 from rmr.models.agreements import RmrMonth
 from rmr.pages.lines import by_category, how_it_was_read, still_needed
+from rmr.pages.starting import start_button
 from rmr.services import actual_costs, cost_calendar
 from rmr.services.approved_budgets import approved_lines
 from rmr.services.cost_calendar import CostCalendar
 
-LINE = (*CostLine.CLAIM, "verified_amount", "finding")
+LINE = (
+    Attribute("id", called="line"),
+    *CostLine.CLAIM,
+    "cost_class",
+    Attribute("verified_amount", get=lambda line: line.filing.verified_at and Money(line.allowed), holds=Money | None),
+    "finding",
+)
 
 
 def _filing_help(filing: CostFiling | None) -> Blocks:
@@ -41,14 +48,14 @@ FILINGS = Collection(
     empty="No filings yet. After each month of the term, the owner or its QSE files the costs by the 16th.",
     key=["agreement", "month"],
     columns=[
-        Attribute("eligible_costs", "Eligible Costs", lambda filing: Money(filing.allowed.eligible)),
-        Attribute("fuel_costs", "Fuel", lambda filing: Money(filing.allowed.fuel)),
+        Attribute("eligible_costs", "Eligible Costs", lambda filing: Money(filing.allowed.eligible), holds=Money),
+        Attribute("fuel_costs", "Fuel", lambda filing: Money(filing.allowed.fuel), holds=Money),
         "submitted_at",
     ],
     fields=["supplement", "attested_by", "verified_at"],
     data=[
-        Attribute("lines", get=lambda filing: [_line(line) for line in filing.lines.all()]),
-        Attribute("timely_for", get=lambda filing: _timely_for(filing), costly=True),
+        Attribute("lines", parts=LINE),
+        Attribute("timely_for", get=lambda filing: _timely_for(filing), costly=True, holds=list[str]),
     ],
     search=["agreement__title", "agreement__number"],
     filters=["agreement", "month"],
@@ -70,14 +77,6 @@ FILINGS = Collection(
         Action(actual_costs.withdraw_filing),
     ],
 )
-
-
-def _line(line: CostLine) -> dict[str, object]:
-    amounts = {
-        "amount": Money(line.amount),
-        "verified_amount": Money(line.allowed) if line.filing.verified_at else None,
-    }
-    return {"line": line.pk, **{name: getattr(line, name) for name in LINE}, **amounts, "class": line.cost_class}
 
 
 def _timely_for(filing: CostFiling) -> list[str]:
@@ -106,12 +105,11 @@ def filed_costs(filing: CostFiling, user: Viewer) -> Blocks:
     )
     lines, verified = list(filing.lines.all()), filing.verified_at is not None
     rows = [
-        [line.item, line.kind, line.reference, Money(line.amount), *[Money(line.allowed)] * verified] for line in lines
+        [line.item, line.kind, line.reference, Money(line.amount), Money(line.allowed) if verified else None]
+        for line in lines
     ]
-    sums = [Money(each.eligible + each.fuel) for each in (claimed, *[costs] * verified)]
-    yield Table(
-        ["Item", "Category", "Reference", "Claimed", *["Verified"] * verified], rows, ["Total", None, None, *sums]
-    )
+    sums = [Money(claimed.eligible + claimed.fuel), Money(costs.eligible + costs.fuel) if verified else None]
+    yield Table(["Item", "Category", "Reference", "Claimed", "Verified"], rows, ["Total", None, None, *sums])
     if findings := [f"{line.item}: {line.finding}" for line in lines if line.finding]:
         yield Note("ERCOT's findings:", "waiting", findings)
 
@@ -153,8 +151,7 @@ def use_in_runs(filing: CostFiling, user: Viewer) -> Blocks:
         filing.month, "final"
     )
     if late and getattr(user, "participant_id", None) == agreement.qse_id:
-        address = f"/cost-deviations/new/?agreement={agreement.pk}&month={filing.month:%Y-%m}"
-        yield Buttons([Link("Ask for a deviation", address)])
+        yield from start_button(DEVIATIONS, user, agreement=agreement.pk, month=f"{filing.month:%Y-%m}")
 
 
 DEVIATIONS = Collection(

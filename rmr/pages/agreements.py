@@ -14,10 +14,10 @@ RMR_AGREEMENTS = agreement_collection(
     menu="RMR",
     about="Agreements that pay a unit to stay available after its owner has asked to suspend it.",
     empty="No RMR agreements yet. One comes from an approved budget, or staff enter one that is already signed.",
-    columns=[Attribute("resource", "Unit", lambda agreement: agreement.unit.resource), *SHARED.columns],
+    columns=["unit__resource", *SHARED.columns],
     data=[
-        *(Attribute(name, get=Attribute(f"unit__{name}").raw) for name in (*agreements.UNIT_TERMS, *RmrUnit.SECTION_1)),
-        Attribute("months", get=lambda agreement: [_terms(month) for month in agreement.unit.months.all()]),
+        *(f"unit__{name}" for name in (*agreements.UNIT_TERMS, *RmrUnit.SECTION_1)),
+        Attribute("unit__months", parts=RmrMonth.ENTERED),
     ],
     related=["unit__resource"],
     prefetch=["unit__months"],
@@ -33,10 +33,6 @@ RMR_AGREEMENTS.actions.append(
         agreements.correct_terms, RmrTermsForm, "For a mistake in what was entered. Runs already made do not change."
     )
 )
-
-
-def _terms(month: RmrMonth) -> dict[str, object]:
-    return {name: Attribute(name).value(month) for name in RmrMonth.ENTERED}
 
 
 @RMR_AGREEMENTS.panel("Monthly terms", who=PUBLIC, order=-3)

@@ -23,24 +23,21 @@ CRITERIA = (
 )
 
 
-def _findings(analysis: Analysis) -> list[Finding]:
-    return list(analysis.findings.all())
-
-
-def _judged(finding: Finding) -> dict[str, object]:
-    verdict = finding.verdict
-    return finding.row | {"id": finding.pk, "deficient": verdict.deficient, "material": verdict.material}
-
-
+RESULT = (
+    "unit__resource",
+    *Finding.COLUMNS,
+    Attribute("verdict__deficient", holds=bool),
+    Attribute("verdict__material", holds=bool),
+)
 ANALYSES = Collection(
     Analysis,
     "reliability-analyses",
     about="Study results for an NSO. Market Participants see the final set once the determination is made.",
-    columns=["nso", "base_case", "last_day", "created_at"],
-    data=[Attribute("results", get=lambda analysis: [_judged(each) for each in _findings(analysis)])],
+    key=["nso", "created_at"],
+    columns=["base_case", "last_day"],
+    data=[Attribute("findings", called="results", parts=RESULT, costly=True)],
     search=["base_case"],
     filters=["nso"],
-    prefetch=["findings__unit__resource"],
     parent="nso",
 )
 
@@ -50,12 +47,17 @@ def _percent(value: Exact | None) -> object:
 
 
 def _row(finding: Finding, verdict: Verdict) -> list[object]:
-    badge = Badge("Material", "bad") if verdict.material else Badge("Not material" if verdict.deficient else "Clear")
+    badge = Badge(verdict.why, "bad" if verdict.material else "waiting" if verdict.deficient else "neutral")
     address = f"{ANALYSES.href}{finding.analysis_id}/working/?result={finding.pk}"
     case = f"{finding.get_condition_display()}{f': {finding.contingency}' if finding.contingency else ''}"
     figures = map(_percent, (verdict.loading_pct, finding.shift_factor_pct, verdict.impact_pct))
-    why = Link(verdict.why, address) if verdict.working else verdict.why
-    return [finding.unit.resource.code, finding.facility, case, *figures, badge, why]
+    return [
+        finding.facility,
+        finding.unit.resource.code,
+        case,
+        *figures,
+        Link(badge, address) if verdict.working else badge,
+    ]
 
 
 def findings_blocks(findings: Sequence[Finding], most: int | None = None) -> Blocks:
@@ -65,7 +67,7 @@ def findings_blocks(findings: Sequence[Finding], most: int | None = None) -> Blo
     factors = [abs(each.shift_factor_pct) for each in findings if each.shift_factor_pct]
     if factors and max(factors) <= 1:
         yield Note("No Shift Factor is above 1%. They are read as percentages: 0.25 means 0.25%, not 25%.", "waiting")
-    columns = ["Without", "Facility", "Case", "Loading (%)", "Shift Factor (%)", "Impact (%)", "Verdict", "Why"]
+    columns = ["Facility", "Without", "Case", "Loading (%)", "Shift Factor (%)", "Impact (%)", "Verdict"]
     rows = [_row(*pair) for pair in judged[:most]]
     yield Table(columns, rows, empty="The study found no overload, instability or cascading.")
     if len(rows) < len(judged):
@@ -75,7 +77,7 @@ def findings_blocks(findings: Sequence[Finding], most: int | None = None) -> Blo
 @ANALYSES.panel("Results", order=-1)
 def results(analysis: Analysis, user: Viewer) -> Blocks:
     yield from how_it_was_read(analysis.file_notes)
-    yield from findings_blocks(_findings(analysis))
+    yield from findings_blocks(list(analysis.findings.select_related("unit__resource")))
     yield Text(CRITERIA)
 
 

@@ -9,6 +9,7 @@ from rmr.forms.annual_evaluations import AnnualEvaluationForm
 from rmr.models.agreements import RmrAgreement
 from rmr.models.annual_evaluations import AnnualEvaluation
 from rmr.pages.agreements import RMR_AGREEMENTS
+from rmr.pages.starting import start_button, start_link
 from rmr.pages.status_filings import REQUESTS
 from rmr.services.annual_evaluations import DUE, record_annual_evaluation
 
@@ -17,7 +18,8 @@ EVALUATIONS = Collection(
     "annual-evaluations",
     about="ERCOT's yearly findings on seasonal units, and on RMR Units whose term is longer than a year.",
     empty="No evaluations yet. Staff record one from the unit's page.",
-    columns=["resource", "evaluated_on", "needed", "agreement"],
+    key=["resource", "evaluated_on"],
+    columns=["needed", "agreement"],
     fields=["exit_on", "findings"],
     search=["resource__code", "resource__name"],
     filters=["resource"],
@@ -32,14 +34,18 @@ def what_follows(evaluation: AnnualEvaluation, user: Viewer) -> Blocks:
         yield Buttons([Link("Go to the agreement", href(evaluation.agreement))])
     elif evaluation.needed and not evaluation.agreement:
         yield Note("Without agreement on a longer season, ERCOT may use an RMR agreement (3.14.1.9(11)).", "waiting")
-        yield Buttons([Link("Ask for a longer season", f"{REQUESTS.href}new/?resource={evaluation.resource_id}")])
+        yield from start_button(REQUESTS, user, resource=evaluation.resource_id)
 
 
 def _so_far(resource: Resource, user: Viewer, open_now: bool) -> Blocks:
-    if (table := Table.of(resource.annual_evaluations.select_related("resource"), "needed", link=True)).rows:
-        yield table
-    if open_now and STAFF.could(user):
-        yield Buttons([Link("Record an evaluation", f"{EVALUATIONS.href}new/?resource={resource.pk}")])
+    found, button = (
+        resource.annual_evaluations.select_related("resource"),
+        start_link(EVALUATIONS, user, resource=resource.pk),
+    )
+    if found or (open_now and button):
+        yield Table.of(found, "needed", link=True, empty="ERCOT has recorded none.")
+    if open_now and button:
+        yield Buttons(button)
 
 
 @RESOURCES.panel("Annual evaluations", who=SIGNED_IN, order=3)

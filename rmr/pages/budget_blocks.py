@@ -105,12 +105,12 @@ def _counted(version: BudgetVersion) -> Table:
         return None if item.cost_class == "fuel" else Money(version.hourly(alone))
 
     rows = [
-        [item.item, item.kind, item.timing, Money(item.total), share(item), *[_decision(item)] * reviewed]
+        [item.item, item.kind, item.timing, Money(item.total), share(item), _decision(item) if reviewed else None]
         for item in version.lines
         if item in counted
     ]
-    total = ["Total", None, None, Money(sum(item.total for item in counted)), hourly(version), *[None] * reviewed]
-    columns = ["Item", "Category", "Months", "Amount", "Standby ($/h)", *["Decision"] * reviewed]
+    total = ["Total", None, None, Money(sum(item.total for item in counted)), hourly(version), None]
+    columns = ["Item", "Category", "Months", "Amount", "Standby ($/h)", "Decision"]
     return Table(columns, rows, total, "No lines yet. Type or upload them under “Edit the lines”.")
 
 

@@ -37,8 +37,7 @@ def open_points(budget: Budget, user: Viewer) -> Blocks:
             Note("Every line is decided.", "good")
         ]
     if budget.status == "returned" and (rows := [_objection(item, version) for item in budget.sent.objected]):
-        columns = ["Item", "Amount sent", "ERCOT wrote", *["In your copy"] * (not version.sent_at)]
-        yield Table(columns, [row[: len(columns)] for row in rows])
+        yield Table(["Item", "Amount sent", "ERCOT wrote", "In your copy"], rows)
     if budget.status in WITH_OWNER and not version.sent_at:
         yield from still_needed("sent", content_problems(version))
         steps = [each for each in BUDGETS.actions if each.name in PARTS and each.open_to(user, budget)]

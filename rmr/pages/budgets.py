@@ -1,7 +1,5 @@
 """The budget collection: its steps, and what the API gives."""
 
-from typing import Any
-
 from core.access import Viewer
 from core.actions import Action
 from core.attributes import Attribute
@@ -12,11 +10,13 @@ from protocols.rmr_costs import Costs
 from protocols.standby_cost import RULES
 from rmr.forms import budgets as forms
 from rmr.forms.agreements import ParticularsForm
-from rmr.models.budgets import APPROVED, NEGOTIATED, Budget, BudgetItem, BudgetVersion
+from rmr.models.budgets import APPROVED, NEGOTIATED, Budget
 from rmr.models.nsos import NsoUnit
 from rmr.pages import budget_blocks as blocks
+from rmr.pages.budget_data import BUDGET_DATA
 from rmr.pages.lines import still_needed
 from rmr.pages.nso_units import NSO_UNITS
+from rmr.pages.starting import start_button
 from rmr.services import budget_agreements, budget_checks, budget_updates, budgets
 
 
@@ -63,22 +63,6 @@ def _approved_total(budget: Budget) -> Money | None:
     return Money(sum(budget.approved_costs.values(), Costs()).eligible) if budget.approved_at else None
 
 
-def _item(item: BudgetItem) -> dict[str, Any]:
-    fields = {name: getattr(item, name) for name in ("item", *item.PROPOSED, "decision", "comment")}
-    return fields | {"class": item.cost_class, "amounts": {month[:7]: each for month, each in item.amounts.items()}}
-
-
-def _version(version: BudgetVersion) -> dict[str, Any]:
-    names = ("number", "sent_at", "start_date", "stop_date", "capacity", "starts", "running", "picks")
-    fields = {name: getattr(version, name) for name in (*names, *version.UNIT_DATA, *version.DECLARATIONS)}
-    return fields | {"lines": [_item(item) for item in version.lines]}
-
-
-def _thread(budget: Budget) -> list[dict[str, Any]]:
-    names = ("created_at", "author", "subject", "text")
-    return [{name: getattr(message, name) for name in names} for message in budget.messages.all()]
-
-
 BUDGETS = Collection(
     Budget,
     "budgets",
@@ -88,14 +72,9 @@ BUDGETS = Collection(
     key=["resource"],
     columns=["owner", "start_date", "stop_date", Attribute("approved_cost", "Approved, without fuel", _approved_total)],
     fields=["nso_unit", "agreement", "received_at", "approved_at", "effective_on", "notice"],
-    data=[
-        Attribute("versions", get=lambda budget: [_version(each) for each in budget.versions.all() if each.sent_at]),
-        Attribute("thread", get=_thread),
-        "revised_costs",
-    ],
+    data=BUDGET_DATA,
     search=["resource__code", "resource__name", "owner__name"],
     filters=["resource", "owner"],
-    prefetch=["versions__items", "messages"],
     create=Action(budgets.start_budget, forms.StartBudgetForm, _lines_help, label="Start a budget"),
     actions=[
         Action(budgets.send_version, forms.SendForm, _send_help),
@@ -138,4 +117,4 @@ def unit_budgets(unit: NsoUnit, user: Viewer) -> Blocks:
     yield from (Facts.of(each, "agreement") for each in found if each.agreement_id)
     own = getattr(user, "participant_id", None) == unit.nso.owner_id
     if own and unit.takes_budget and not any(each.status in (*NEGOTIATED, *APPROVED) for each in found):
-        yield Buttons([Link("Start a budget", f"{BUDGETS.href}new/?nso_unit={unit.pk}")])
+        yield from start_button(BUDGETS, user, nso_unit=unit.pk)

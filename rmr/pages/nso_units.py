@@ -5,12 +5,12 @@ from typing import Any
 
 from django.utils import timezone
 
-from core.access import SIGNED_IN, STAFF, Viewer
+from core.access import SIGNED_IN, Viewer
 from core.actions import Action
 from core.attributes import Attribute
-from core.blocks import Blocks, Buttons, Facts, Figures, Note, Table, Text
-from core.collections import Collection, href
-from core.values import Link, as_text
+from core.blocks import Blocks, Facts, Figures, Note, Table, Text
+from core.collections import Collection
+from core.values import as_text
 from market.pages.resources import RESOURCES
 from protocols.calendar import day_of
 from protocols.contracted_hours import contracted_hours
@@ -21,13 +21,6 @@ from rmr.models.nsos import NsoUnit
 from rmr.services import needs, withdrawals
 
 WITHDRAWING = "Open deadlines and budgets lapse, an unsigned agreement is cancelled, and the designation stays."
-
-
-def _rows(name: str, columns: tuple[str, ...]) -> Attribute:
-    def get(unit: NsoUnit) -> list[dict[str, Any]]:
-        return [{column: getattr(row, column) for column in columns} for row in getattr(unit, name).all()]
-
-    return Attribute(name, get=get)
 
 
 def _alternatives(unit: NsoUnit) -> Blocks:
@@ -43,12 +36,14 @@ NSO_UNITS = Collection(
     NsoUnit,
     "nso-units",
     about="Each unit of each NSO, with ERCOT's determination and the Board's decision.",
-    columns=["nso", "resource", "unit_name", "max_mw", Attribute("suspends_on", "Suspension date")],
+    key=["nso", "resource"],
+    columns=["unit_name", "max_mw", Attribute("suspends_on", "Suspension date", called="suspension_date")],
+    order=["-nso_id", "id"],
     fields=["min_mw", "esi_id", "negotiations_began_on"],
     data=[
-        *("needed", "deviation", "tac_heard_on", "board_heard_on", *PART_III, *BOARD),
-        _rows("needs", Need.COLUMNS),
-        _rows("alternatives", Alternative.COLUMNS),
+        *("needed", "deviation", "may_suspend_on", "tac_heard_on", "board_heard_on", *PART_III, *BOARD),
+        Attribute("needs", "Hours of need", called="hours", parts=Need.COLUMNS),
+        Attribute("alternatives", parts=Alternative.COLUMNS),
     ],
     search=["resource__code", "unit_name"],
     filters=["nso", "resource"],
@@ -58,7 +53,7 @@ NSO_UNITS = Collection(
         Action(needs.recommend, staff_forms.RecommendForm, _alternatives, lambda unit: unit.alternatives.exists()),
         Action(needs.record_board_decision, staff_forms.DecisionForm, "Drafts a Market Notice of the decision."),
         Action(needs.present_deviation, staff_forms.PresentForm),
-        Action(needs.file_part_iii, PartIiiForm),
+        Action(needs.file_part_iii, PartIiiForm, "Filing again replaces the figures.", lambda unit: unit.takes_budget),
         Action(
             needs.weigh_alternatives,
             staff_forms.AlternativesForm,
@@ -110,8 +105,6 @@ def board(unit: NsoUnit, user: Viewer) -> Blocks:
 def alternatives(unit: NsoUnit, user: Viewer) -> Blocks:
     if unit.needed:
         yield from _alternatives(unit)
-        if unit.status == "needed" and STAFF.could(user) and not unit.alternatives.exists():
-            yield Buttons([Link("Start with the alternatives", href(unit, "alternatives/"))])
 
 
 @NSO_UNITS.panel("Part III", who=SIGNED_IN, order=1)

@@ -1,4 +1,4 @@
-from typing import Any
+from decimal import Decimal
 
 from django.utils import timezone
 
@@ -16,7 +16,7 @@ from rmr.forms.nsos import NsoForm, PostForm, ReturnForm, SubmitForm
 from rmr.models.evaluations import Analysis, NsoComment
 from rmr.models.nsos import Nso, NsoUnit
 from rmr.pages.analyses import CRITERIA, findings_blocks
-from rmr.pages.lines import how_it_was_read
+from rmr.pages.lines import how_it_was_read, still_needed
 from rmr.pages.nso_units import WITHDRAWING
 from rmr.papers.nsos import nso_pdf
 from rmr.services import evaluations, nsos, withdrawals
@@ -30,7 +30,7 @@ RESULTS_SHOWN = 12
 def _still_lacking(nso: Nso) -> Blocks:
     today = day_of(timezone.now())
     if problems := [*nsos.form_problems(nso, today), *nsos.lead_time_problems(nso, today)]:
-        yield Note("Before this can be filed:", "waiting", [str(each) for each in problems])
+        yield from still_needed("filed", problems)
     else:
         yield Note("Parts I and II are complete. Have the PDF signed and notarized, then file the scan.", "good")
 
@@ -43,17 +43,17 @@ def _about_results(nso: Nso) -> Blocks:
 def _about_determination(nso: Nso) -> Blocks:
     if nso.takes_comments:
         yield Note(f"Comments are open until {as_text(nso.comments_close_at)}.", "waiting")
-    yield Text("The units that the criteria find needed are ticked. The determination posts these results.")
+    yield Text("The determination posts these results to Market Participants.")
     yield from findings_blocks(evaluations.current_findings(nso), RESULTS_SHOWN)
 
 
-def _unit_rows(nso: Nso) -> list[dict[str, Any]]:
-    names = ("id", *NsoUnit.PART_I, *NsoUnit.PART_III)
-    return [{name: getattr(unit, name) for name in names} for unit in nso.units.all()]
+def _total_mw(nso: Nso) -> Decimal:
+    return sum((unit.max_mw or 0 for unit in nso.units.all()), Decimal(0))
 
 
 FORM_FIELDS = [*Nso.PART_I, *Nso.PART_II, *Nso.LIMITS, *Nso.OFFICER, *Nso.NOTARY]
 COLUMNS = ["owner", "kind", "suspension_date", "received_on"]
+SHOWN = (*COLUMNS, "site_name")
 
 NSOS = Collection(
     Nso,
@@ -64,13 +64,13 @@ NSOS = Collection(
     key=["site_name"],
     columns=[
         *COLUMNS,
-        Attribute("total_mw", "Summer MW", lambda nso: sum(unit.max_mw or 0 for unit in nso.units.all())),
+        Attribute("max_mw", "Summer maximum (MW)", _total_mw),
     ],
     fields=["determined_on", "expected_return_on", "lead_time_waiver"],
     data=[
-        *(name for name in FORM_FIELDS if name not in (*COLUMNS, "site_name")),
+        *(name for name in FORM_FIELDS if name not in SHOWN),
         *("comments_close_at", "summary"),
-        Attribute("units", get=_unit_rows),
+        Attribute("units", parts=("id", *NsoUnit.PART_I, *NsoUnit.PART_III, "status")),
     ],
     search=["site_name", "county", "owner__name", "units__resource__code", "units__unit_name"],
     filters=["owner", "kind"],
@@ -112,7 +112,8 @@ COMMENTS = Collection(
     NsoComment,
     "nso-comments",
     about="What Market Participants said about an NSO.",
-    columns=["nso", "participant", "position", "text", "created_at"],
+    key=["nso", "participant"],
+    columns=["position", "text", Attribute("created_at", "Received")],
     search=["text"],
     filters=["nso", "position"],
     parent="nso",
@@ -145,11 +146,19 @@ def units(nso: Nso, user: Viewer) -> Blocks:
         yield Figures(figures)
     if outcome_rule(nso).on(nso).filter(status="open", due_at__lt=timezone.now()).exists():
         yield Note("ERCOT is past its time to decide, so the owner may complain to the PUCT (3.14.1.2(8)).", "bad")
-    names = [Attribute(name) for name in NsoUnit.PART_I[1:]]
     rows = [
-        [unit, *(each.value(unit) for each in names), status_of(unit) if nso.received_on else None] for unit in listed
+        [
+            Link(unit.resource.code, href(unit)),
+            unit.esi_id,
+            unit.max_mw,
+            unit.min_mw,
+            status_of(unit) if nso.received_on else None,
+        ]
+        for unit in listed
     ]
-    yield Table(["Unit", *(each.title(NsoUnit) for each in names), "Stage"], rows, empty="No units yet.")
+    yield Table(["Unit", "ESI ID", "Summer maximum (MW)", "Summer minimum (MW)", "Status"], rows, empty="No units yet.")
+    if going_on := [unit for unit in listed if unit.status in ("needed", "recommended")]:
+        yield Buttons([Link(f"Go on with {unit.resource}", href(unit)) for unit in going_on])
 
 
 @NSOS.panel("Reliability analysis", who=SIGNED_IN, order=-1)
@@ -163,7 +172,6 @@ def analysis(nso: Nso, user: Viewer) -> Blocks:
         yield Facts([("Base case", versions[0].base_case), ("In full", versions[0]), *earlier])
     elif nso.status == "evaluation" and STAFF.could(user):
         yield Text("No results yet. The determination follows them.")
-        yield Buttons([Link("Type or upload results", href(nso, "results/"))])
 
 
 @NSOS.panel("Comments", who=SIGNED_IN, order=1)
@@ -179,4 +187,9 @@ def comments(nso: Nso, user: Viewer) -> Blocks:
 
 @NSOS.panel("The notification", who=SIGNED_IN, order=3)
 def notification(nso: Nso, user: Viewer) -> Blocks:
-    yield Facts.of(nso, *(name for name in FORM_FIELDS if name not in (*COLUMNS, "site_name")))
+    yield Facts.of(nso, *(name for name in (*Nso.PART_I, *Nso.PART_II, *Nso.LIMITS) if name not in SHOWN))
+    if nso.received_on:
+        yield Text(
+            f"Signed on {nso.signed_on} by {nso.officer_name}, {nso.officer_title}. Sworn on {nso.sworn_on} before "
+            f"{nso.notary_name}, a notary of {nso.notary_county} County, {nso.notary_state}."
+        )

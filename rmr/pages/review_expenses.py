@@ -2,13 +2,13 @@ from typing import Any
 
 from core.access import ERCOT, STAFF, Viewer
 from core.actions import Action
-from core.blocks import Blocks, Buttons, Table
+from core.blocks import Blocks, Table
 from core.collections import Collection
-from core.values import Link
 from rmr.forms.review_expenses import ReviewExpenseForm
 from rmr.models.review_expenses import ReviewExpense
 from rmr.pages.agreements import RMR_AGREEMENTS
 from rmr.pages.budgets import BUDGETS
+from rmr.pages.starting import start_button
 from rmr.services import review_expenses
 
 REVIEW_EXPENSES = Collection(
@@ -31,13 +31,12 @@ REVIEW_EXPENSES = Collection(
 def _expenses(field: str) -> Any:
     def panel(record: Any, user: Viewer) -> Blocks:
         found = record.review_expenses.visible_to(user).select_related("resource")
-        if (table := Table.of(found, "description", "amount", "status", link=True)).rows:
-            yield table
-        if STAFF.could(user):
-            yield Buttons([Link("Record a review expense", f"{REVIEW_EXPENSES.href}new/?{field}={record.pk}")])
+        if found or STAFF.could(user):
+            yield Table.of(found, "description", "amount", "status", link=True, empty="ERCOT has recorded none.")
+        yield from start_button(REVIEW_EXPENSES, user, **{field: record.pk})
 
     return panel
 
 
-BUDGETS.panel("Third-party review", order=5)(_expenses("budget"))
-RMR_AGREEMENTS.panel("Third-party expenses", order=8)(_expenses("agreement"))
+BUDGETS.panel("Review expenses", order=5)(_expenses("budget"))
+RMR_AGREEMENTS.panel("Review expenses", order=8)(_expenses("agreement"))

@@ -8,8 +8,9 @@ from agreements.models.agreements import BINDING
 from core.access import PUBLIC, Viewer
 from core.blocks import Blocks, Figures, Heading, Table
 from core.charts import Timeline
-from core.collections import Ask, page
-from core.values import Badge, Money, as_text, status_of
+from core.collections import Ask, href, page
+from core.values import Badge, Link, Money, as_text, status_of
+from core.workflow import Tone
 from market.models.notices import Notice
 from market.models.resources import Resource
 from market.services.notices import topic_of
@@ -17,7 +18,7 @@ from protocols.calendar import day_of
 from rmr.models.agreements import RmrAgreement
 from rmr.models.nsos import NsoUnit
 
-TONES = {"In its term": "good", "Not begun": "waiting", "Ended": "neutral"}
+TONES: dict[str, Tone] = {"In its term": "good", "Not begun": "waiting", "Ended": "neutral"}
 
 
 def _announced(user: Viewer) -> Table:
@@ -28,17 +29,17 @@ def _announced(user: Viewer) -> Table:
     readable = set(NsoUnit.objects.visible_to(user).values_list("pk", flat=True))
     rows = [
         [
-            unit if unit.pk in readable else unit.resource.code,
+            Link(unit.resource.code, href(unit)) if unit.pk in readable else unit.resource.code,
             unit.max_mw,
             unit.nso.get_kind_display(),
             unit.nso.suspension_date,
-            latest.get(topic_of(unit.nso)),
-            *([status_of(unit)] if readable else []),
+            (notice := latest.get(topic_of(unit.nso))) and Link(notice.number, href(notice)),
+            status_of(unit) if unit.pk in readable else None,
         ]
         for unit in sorted(units, key=lambda unit: -unit.nso_id)
         if unit.pk in readable or topic_of(unit.nso) in latest
     ]
-    columns = ["Unit", "Summer MW", "Suspension", "From", "Latest Market Notice", *(["Stage"] if readable else [])]
+    columns = ["Unit", "Summer maximum (MW)", "Suspension", "From", "Latest Market Notice", "Status"]
     return Table(columns, rows, empty="No suspension has been announced.")
 
 
@@ -53,7 +54,7 @@ def rmr_status(ask: Ask) -> Blocks:
         terms = next(terms for terms in each.unit.months.all() if terms.month == month)
         stage = "Not begun" if today < each.start_date else "Ended" if each.stop_date < today else "In its term"
         figures = [terms.capacity_mw, Money(terms.standby_cost)]
-        rows.append([each.unit.resource, each, each.start_date, each.stop_date, *figures, Badge(stage, TONES[stage])])  # type: ignore[arg-type]
+        rows.append([each.unit.resource, each, each.start_date, each.stop_date, *figures, Badge(stage, TONES[stage])])
         spans.append((each.unit.resource.code, each.start_date, each.stop_date, stage))
         running += [terms] if stage == "In its term" else []
     suspended = Resource.objects.visible_to(ask.user).filter(designation__in=("seasonal", "mothballed", "retired"))
@@ -65,7 +66,7 @@ def rmr_status(ask: Ask) -> Blocks:
         ]
     )
     yield Heading("RMR agreements")
-    columns = ["Unit", "Agreement", "Start Date", "Stop Date", "MW", "Standby Cost ($/h)", "Status"]
+    columns = ["Unit", "Agreement", "Start Date", "Stop Date", "Capacity (MW)", "Standby Cost ($/h)", "Status"]
     yield Table(columns, rows, empty="No RMR agreement has been executed.")
     if len(spans) > 1:
         yield Timeline("Terms", spans, today)

@@ -19,16 +19,23 @@ from protocols.standby_cost import hours_in, with_incentive
 from rmr.forms.agreements import ParticularsForm
 from rmr.models.actual_costs import CostFiling
 from rmr.models.agreements import RmrAgreement, RmrMonth, rules_day
+from rmr.pages.actual_costs import DEVIATIONS
 from rmr.pages.agreements import RMR_AGREEMENTS
 from rmr.pages.lines import by_category
+from rmr.pages.starting import start_link
 from rmr.services.approved_budgets import approved_costs, approved_lines
 from rmr.services.budget_agreements import edit_particulars
-from rmr.services.budget_updates import start_update
+from rmr.services.budget_updates import start_update, unfinished_update
 from rmr.services.cost_calendar import CostCalendar, laid_over
 
+UPDATING = Action(
+    start_update,
+    about="This drafts a budget for the rest of the term, from what was last approved for it.",
+    when=lambda agreement: not unfinished_update(agreement),
+)
 RMR_AGREEMENTS.actions += [
     Action(edit_particulars, ParticularsForm, "The Standby Cost is worked out again by the rule that you choose."),
-    Action(start_update, about="This drafts a budget for the rest of the term, from what was last approved for it."),
+    UPDATING,
 ]
 
 
@@ -96,7 +103,9 @@ def cost_filings(agreement: RmrAgreement, user: Viewer) -> Blocks:
         yield table
     links = [Link("Budget against actual", href(agreement, "budget-against-actual/"))]
     if company == agreement.qse_id:
-        links.append(Link("Ask for a deviation", f"/cost-deviations/new/?agreement={agreement.pk}"))
+        links += start_link(DEVIATIONS, user, agreement=agreement.pk)
+    if UPDATING.open_to(user, agreement):
+        links.append(Link(UPDATING.title, href(agreement, f"{UPDATING.name}/")))
     yield Buttons(links)
 
 

@@ -77,18 +77,18 @@ def _budget(agreement: Any) -> Blocks:
 
 
 def unit_terms(agreement: Any, protected: bool) -> Blocks:
+    """All that Section 1 of the form states is public (1.3.1.2(1)(c)). The rest of the fuel estimate is not."""
     unit = agreement.unit
     yield Heading("The RMR Unit")
     named = (Attribute("resource__code", "Resource"), *unit.PARTICULARS[:-1])
     yield Facts.of(unit, *named, "settlement_point", "purpose", "standby_rule")
     yield Heading("Capacity, Target Availability and Standby Cost")
     yield monthly_terms(agreement)
-    if protected and unit.budget_cost is not None:
+    if unit.budget_cost is not None:
         yield from _budget(agreement)
-    if protected:
-        yield Heading("Fuel estimate")
-        yield fuel_estimate(unit)
-        yield from amended_adders(agreement)
+    yield Heading("Fuel estimate")
+    yield fuel_estimate(unit) if protected else Facts.of(unit, "fuel_adder")
+    yield from amended_adders(agreement)
     yield from affirmations(unit)
     if unit.notice_address or unit.ercot_address:
         yield Heading("Notices")

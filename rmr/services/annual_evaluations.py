@@ -33,7 +33,7 @@ def record_annual_evaluation(
     needed: bool,
     findings: str,
     exit_on: date | None = None,
-    study: Received | None = None,
+    file: Received | None = None,
 ) -> AnnualEvaluation:
     agreement = RmrAgreement.objects.filter(binding_between(act.today, act.today), unit__resource=resource).first()
     message = f"{resource} is neither seasonally mothballed nor under an RMR agreement."
@@ -46,8 +46,8 @@ def record_annual_evaluation(
     evaluation = AnnualEvaluation(resource=resource, agreement=agreement, evaluated_on=act.today, needed=needed)
     evaluation.findings, evaluation.exit_on = findings, exit_on
     save(evaluation, act, "Recorded")
-    if study:
-        attach(evaluation, act, study, public=True)
+    if file:
+        attach(evaluation, act, file, public=True)
     if agreement and (owed := DUE.on(agreement).filter(status="open").first()):
         meet_deadline(owed, act)
     if exit_on:

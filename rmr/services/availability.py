@@ -28,6 +28,7 @@ from protocols.measurement import rolling_availability
 from rmr.cases import WINDOW, rmr_tables
 from rmr.models.agreements import RmrAgreement, RmrMonth, RmrUnit
 from rmr.models.availability import AvailabilityMonth
+from rmr.services.cop_revisions import meet_revisions
 from rmr.services.misconduct import agreements_in
 
 COP = DeadlineRule("rmr-cop", "22B 8(B)(1)(a)", "Submit the COP by 06:00 of the day before", 0, "hours")
@@ -90,6 +91,7 @@ def review_availability(attempt: Attempt) -> None:
         if agreement.status == "executed":
             _raise_default(agreement, act, {hour: each for _, low in reviews.values() for hour, each in low.items()})
             _follow_cops(agreement, act, known)
+            meet_revisions(agreement)
 
 
 def _raise_default(agreement: Agreement, act: Act, low: dict[Hour, Fraction]) -> None:

@@ -81,13 +81,17 @@ hooks.ON_EXECUTED.append(keep_update_deadline)
 hooks.ON_TERM_CHANGED.append(keep_update_deadline)
 
 
+def unfinished_update(agreement: Agreement) -> Budget | None:
+    return agreement.budgets.filter(status__in=(*NEGOTIATED, "announced")).first()
+
+
 @transition(RmrAgreement, "update-budget")
 def start_update(agreement: RmrAgreement, act: Act) -> Budget:
     """A draft for the months after this one, which starts from what was last approved for them."""
     first, last = add_months(max(act.today, agreement.start_date), 1), agreement.stop_date
     if first > last:
         raise Refused("The term has no month left to update.")
-    if unfinished := agreement.budgets.filter(status__in=(*NEGOTIATED, "announced")).first():
+    if unfinished := unfinished_update(agreement):
         raise Refused(f"Finish {unfinished} first.")
     unit, period = agreement.unit, {"start_date": first, "stop_date": last}
     update = save(Budget(resource=unit.resource, owner=agreement.signer, agreement=agreement, **period), act, "Drafted")

@@ -5,7 +5,8 @@ from decimal import Decimal
 
 import polars as pl
 
-from agreements.services.hooks import followed_by, tell_parties
+from agreements.models.agreements import Agreement
+from agreements.services.hooks import ON_CANCELLED, ON_TERM_CHANGED, followed_by, tell_parties
 from agreements.services.terms import require_running
 from core.access import QSE, RESOURCE_ENTITY, STAFF
 from core.acts import Act, Forbidden
@@ -32,12 +33,12 @@ _COUNTED = ("scheduled", "reported")
 
 
 def required_so_far(unit: RmrUnit) -> int:
-    return unit.tests.filter(required=True, status__in=_COUNTED).count()
+    return unit.tests.filter(required_by_ercot=True, status__in=_COUNTED).count()
 
 
-def require_party(unit: RmrUnit, act: Act) -> None:
-    if act.user.participant_id not in (unit.agreement.owner_id, unit.agreement.qse_id):
-        raise Forbidden(f"This is only for the Resource Entity or QSE of {unit}.")
+def require_party(agreement: Agreement, act: Act) -> None:
+    if act.user.participant_id not in (agreement.owner_id, agreement.qse_id):
+        raise Forbidden(f"This is only for the Resource Entity or QSE of {agreement}.")
 
 
 def _require_free_hour(test: CapacityTest) -> None:
@@ -53,18 +54,19 @@ def _require_free_hour(test: CapacityTest) -> None:
 def arrange_test(
     act: Act,
     *,
-    unit: RmrUnit,
+    agreement: Agreement,
     started_at: datetime,
-    on_line_since: datetime | None = None,
+    on_line_at: datetime | None = None,
     short_notice: bool = False,
 ) -> CapacityTest:
     """Staff require a test. A Participant asks for one, which does not count toward ERCOT's four."""
-    test = CapacityTest(unit=unit, started_at=started_at, required=STAFF.could(act.user), status="requested")
-    if not test.required:
-        require_party(unit, act)
-    require_running(unit.agreement, act)
+    unit = agreement.unit
+    test = CapacityTest(unit=unit, started_at=started_at, required_by_ercot=STAFF.could(act.user), status="requested")
+    if not test.required_by_ercot:
+        require_party(agreement, act)
+    require_running(agreement, act)
     _require_free_hour(test)
-    if not test.required:
+    if not test.required_by_ercot:
         if started_at <= act.at:
             raise Refused(Problem("A test needs ERCOT's approval beforehand, so choose a later time.", "started_at"))
         notify(save(test, act, "Requested"), None, f"A Capacity Test is requested: {test}")
@@ -72,16 +74,16 @@ def arrange_test(
     most, earliest = int(MOST_CAPACITY_TESTS.on(act.today)), act.at + int(CAPACITY_TEST_NOTICE.on(act.today)) * HOUR
     MOST.require(required_so_far(unit) < most, f"ERCOT has already required {most} tests of {unit} in this term.")
     NOTICE.require(
-        on_line_since and on_line_since <= min(act.at, started_at),
+        on_line_at and on_line_at <= min(act.at, started_at),
         "The unit must be on-line before notice is given. Say since when it has been.",
-        "on_line_since",
+        "on_line_at",
     )
     NOTICE.require(
         short_notice or started_at >= earliest,
         f"Unless the Participant agrees to less notice, it starts at {as_text(earliest)} or later.",
         "started_at",
     )
-    test.on_line_since, test.short_notice, test.status = on_line_since, short_notice, "scheduled"
+    test.on_line_at, test.short_notice, test.status = on_line_at, short_notice, "scheduled"
     _scheduled(save(test, act, "Required"), act)
     return test
 
@@ -157,3 +159,14 @@ def _send_report(test: CapacityTest, act: Act) -> None:
 
 report_test = followed_by(_send_report)(transition(CapacityTest, "report")(_set_result))
 correct_test = followed_by(_send_report)(transition(CapacityTest, "correct")(_set_result))
+
+
+def _drop_tests_after_the_term(agreement: Agreement, act: Act) -> None:
+    for test in CapacityTest.objects.filter(unit__agreement=agreement, status__in=("requested", "scheduled")):
+        if day_of(test.started_at) > agreement.stop_date or agreement.status == "cancelled":
+            drop = cancel_test if test.status == "scheduled" else withdraw_test
+            drop(test, act.by_system.because("The agreement ends first."))
+
+
+ON_TERM_CHANGED.append(_drop_tests_after_the_term)
+ON_CANCELLED.append(_drop_tests_after_the_term)

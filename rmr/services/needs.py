@@ -25,7 +25,7 @@ from rmr.services.nso_notices import announce, named
 
 Rows = Sequence[Mapping[str, Any]]
 HOURS = Check("nso-hours-of-need", "3.14.1.2(3)", "A needed unit has hours of need, inside the period studied")
-CERTIFIED = Check("nso-part-iii", "22, Attachment E", "An officer certifies the figures of Part III")
+CERTIFIED = Check("nso-part-iii", "22E", "An officer certifies the figures of Part III")
 NOTICE_FIRST = Check("nso-notice-first", "3.14.1.2(5)", "The results are announced before negotiations begin")
 PRIORITY = Check("nso-priority", "3.14.1.2(3)(d)", "A contract is recommended only if no alternative works in time")
 EVERY_DAY = "Mon-Sun"

@@ -23,7 +23,7 @@ from rmr.services import nso_clock as clock
 from rmr.services.nso_notices import announce, intent
 
 Rows = Sequence[Mapping[str, Any]]
-FORM = "22, Attachment E"
+FORM = "22E"
 COMPLETE = Check("nso-complete", FORM, "An NSO has Parts I and II in full, for units that its filer owns")
 SUMMER = Check("nso-summer", FORM, "A Seasonal Operation Period includes June 1 to September 30")
 SWORN = Check("nso-sworn", FORM, "An officer certifies an NSO, and a notary witnesses it")
@@ -72,6 +72,7 @@ def draft_nso(act: Act, *, units: Rows = (), **values: Any) -> Nso:
     if own and owner != own:
         raise Forbidden("A Resource Entity files only its own NSOs.")
     values["duns"] = values.get("duns") or owner.duns
+    values["county"] = values.get("county") or next((row["resource"].county for row in units), "")
     nso = save(Nso(owner=owner, entered_by_staff=not own, **values), act, "Drafted")
     _set_units(nso, units, act)
     return nso
@@ -222,7 +223,7 @@ def post_document(nso: Nso, act: Act, *, file: Received, title: str = "") -> Non
     attach(nso, act, file, title, public=True)
 
 
-@transition(Nso, "return")
+@transition(Nso, "update-return")
 def update_return(nso: Nso, act: Act, *, expected_return_on: date) -> None:
     """After a Forced Outage no change of designation is filed (3.14.1.9(13))."""
     if nso.kind != "forced_outage":

@@ -14,7 +14,7 @@ from core.mail import notify
 from core.workflow import creates, transition
 from protocols.calendar import DAY, day_of, day_start
 from protocols.refusals import Check, Problem, Refused
-from rmr.models.agreements import RmrUnit
+from rmr.models.agreements import RmrAgreement
 from rmr.models.outages import PlannedOutage
 from rmr.services.capacity_tests import require_party
 
@@ -30,7 +30,7 @@ def _ask_for_schedule(agreement: Agreement, act: Act) -> None:
         SCHEDULE.start(agreement, act, agreement.start_date, party=agreement.signer)
 
 
-@transition(Agreement, "no-outages")
+@transition(RmrAgreement, "no-outages")
 def report_no_outages(agreement: Agreement, act: Act) -> None:
     if agreement.unit.outages.filter(status__in=STANDING).exists():
         raise Conflict("The unit has Planned Outages. Withdraw them first.")
@@ -65,14 +65,22 @@ def _ask_staff(outage: PlannedOutage, act: Act) -> None:
 
 @creates(RESOURCE_ENTITY | QSE)
 def submit_outage(
-    act: Act, *, unit: RmrUnit, starts_at: datetime, ends_at: datetime, work: str, estimated_cost: Decimal | None = None
+    act: Act,
+    *,
+    agreement: Agreement,
+    starts_at: datetime,
+    ends_at: datetime,
+    work: str,
+    estimated_cost: Decimal | None = None,
 ) -> PlannedOutage:
-    require_party(unit, act)
-    outage = PlannedOutage(unit=unit, starts_at=starts_at, ends_at=ends_at, work=work, estimated_cost=estimated_cost)
+    require_party(agreement, act)
+    outage = PlannedOutage(
+        unit=agreement.unit, starts_at=starts_at, ends_at=ends_at, work=work, estimated_cost=estimated_cost
+    )
     _check_times(outage, act)
     _require_ahead(starts_at, act)
     _ask_staff(save(outage, act, "Submitted"), act)
-    SCHEDULE.meet(unit.agreement, act)
+    SCHEDULE.meet(agreement, act)
     return outage
 
 
@@ -122,6 +130,7 @@ def reject_outage(outage: PlannedOutage, act: Act, *, reliability_need: str = ""
 @transition(PlannedOutage, "withdraw")
 def withdraw_outage(outage: PlannedOutage, act: Act) -> None:
     lapse_all(outage, act)
+    notify(outage, None, f"A Planned Outage is withdrawn: {outage}", act.reason)
 
 
 def _drop_outages_after_the_term(agreement: Agreement, act: Act) -> None:

@@ -29,6 +29,7 @@ from protocols.suspensions import (
     outlook_years,
     years_after,
 )
+from rmr.models.agreements import RmrAgreement
 from rmr.models.status_filings import DesignationChange, Outlook, SeasonRequest, StatusReport
 from rmr.services.designations import REPORTING, agreements_of, designate, seasonal_period, summer_year
 from rmr.services.nsos import SUMMER, receipt_day
@@ -92,10 +93,18 @@ def _lead_problems(change: DesignationChange, designation: str) -> Iterator[Prob
             yield from _too_late(SEASON_CHANGE_LEAD, was_last, received, "season_end")
 
 
+def _coming_term(resource: Resource, day: date) -> RmrAgreement | None:
+    return agreements_of(resource).filter(stop_date__gte=day).last()
+
+
+def designation_to_change(resource: Resource, day: date) -> str:
+    """A unit files as an RMR Unit from the day that its agreement is executed."""
+    return "rmr" if _coming_term(resource, day) else resource.designation
+
+
 def _check_change(change: DesignationChange) -> None:
     resource, first, last = change.resource, change.season_start, change.season_end
-    term = agreements_of(resource).filter(stop_date__gte=change.received_on).last()
-    designation = "rmr" if term else resource.designation
+    term, designation = _coming_term(resource, change.received_on), designation_to_change(resource, change.received_on)
     message = f"{resource} is designated “{Resource.Designation(designation).label}”, so this change does not fit."
     FITS.require(
         change.kind in ALLOWED.get(designation, ()), f"{message} {OTHERWISE.get(designation, '')}".strip(), "kind"
@@ -193,11 +202,16 @@ def request_longer_season(act: Act, **values: Any) -> SeasonRequest:
 @transition(SeasonRequest, "agree")
 def agree_to_season(request: SeasonRequest, act: Act) -> None:
     AGREED_SEASON.start(request, act, party=request.resource.owner)
+    _tell_the_other_side(request, act, f"A longer season is agreed for {request.resource}")
 
 
 @transition(SeasonRequest, "refuse")
 def refuse_season(request: SeasonRequest, act: Act) -> None:
-    notify(request, None, f"No agreement on a longer season for {request.resource}")
+    _tell_the_other_side(request, act, f"No agreement on a longer season for {request.resource}")
+
+
+def _tell_the_other_side(request: SeasonRequest, act: Act, subject: str) -> None:
+    notify(request, None if act.user.participant_id else request.resource.owner, subject, act.reason)
 
 
 @periodic(timedelta(hours=6))
@@ -216,6 +230,10 @@ def raise_status_reports(act: Act) -> None:
             report = save(StatusReport(resource=resource, due_on=due), act, "Raised")
             REPORT.start(report, act, due, party=resource.owner)
             notify(report, resource.owner, f"The status report for {resource} is due on {due}")
+
+
+def last_report(resource: Resource) -> StatusReport | None:
+    return resource.status_reports.filter(status="filed").order_by("filed_on", "updated_at").last()
 
 
 def _set_outlook(report: StatusReport, years: Rows, act: Act) -> None:

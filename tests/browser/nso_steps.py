@@ -71,9 +71,9 @@ def find_needed(staff, nso, first_month, last_month):
     open_step(staff, nso, "Shorten the comment period")
     fill(staff, reason="The analysis is urgent.")
     send(staff)
-    staff.get_by_role("link", name="Type or upload results").click()
+    staff.get_by_role("link", name="Enter study results").click()
     fill(staff, base_case="SSWG summer peak", results__0__resource=UNIT, results__0__facility=LINE)
-    fill(staff, results__0__issue="Thermal overload", results__0__condition="Before any contingency")
+    fill(staff, results__0__issue="Thermal overload", results__0__condition="Pre-contingency")
     fill(staff, results__0__rating_mva=1000, results__0__flow_mva=1080, results__0__shift_factor_pct=25)
     send(staff)
     expect(staff.get_by_role("row").filter(has_text=LINE)).to_contain_text("Material")
@@ -81,7 +81,7 @@ def find_needed(staff, nso, first_month, last_month):
     fill(staff, hours__0__first_month=f"{first_month:%Y-%m}", hours__0__last_month=f"{last_month:%Y-%m}")
     fill(staff, hours__0__hours_ending="15-18", hours__0__relief_mw=80)
     send(staff, "Need found")
-    staff.get_by_role("link", name=f"{UNIT} (NSO-").first.click()
+    staff.get_by_role("link", name=f"Go on with {UNIT}").click()
     expect(staff.locator("h1 .badge")).to_have_text("Needed")
     return staff.url
 

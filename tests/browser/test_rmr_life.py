@@ -46,7 +46,7 @@ def load_january():
 def send_first_version(owner, unit):
     owner.goto(unit)
     owner.get_by_role("link", name="Start a budget").click()
-    fill(owner, stop_date="2025-12-31", target_availability_pct=90)
+    fill(owner, target_availability_pct=90)
     owner.locator("[name=workbook]").set_input_files({"name": "budget.csv", "mimeType": "text/csv", "buffer": BUDGET})
     send(owner, "Draft")
     budget = owner.url

@@ -13,7 +13,14 @@ from protocols.calendar import day_end, day_of, day_start, hours
 from protocols.refusals import Refused
 from rmr.cases import rmr_tables
 from rmr.models.actual_costs import CostFiling
-from rmr.services.actual_costs import file_costs, reopen_filing, submit_filing, verify_filing
+from rmr.services.actual_costs import (
+    file_costs,
+    reopen_filing,
+    return_filing,
+    submit_filing,
+    verify_filing,
+    withdraw_filing,
+)
 from rmr.services.agreements import correct_terms
 from rmr.services.cost_calendar import deny_deviation, grant_deviation, raise_cost_deadlines, request_deviation
 from settlement.cases import amounts_of
@@ -174,3 +181,29 @@ def test_alike_rows_both_count_and_an_unused_column_is_named(api, web, agreement
     made = upload(api, agreement, *[["Crane hire", "base", 700, None, None, "Monday"]] * 2).data
     assert made["eligible_costs"] == "1400.00"
     assert "Memo" in web("owner").get(f"/actual-costs/{made['id']}/").text
+
+
+def test_a_returned_or_withdrawn_filing_is_owed_again(cast, agreement):
+    raise_cost_deadlines(Act(None, day_start(date(2024, 9, 1))))
+    both = (line("base", 5), line("primary_fuel", 0))
+
+    def owed():
+        found = Deadline.objects.filter(key__startswith="2024-08", rule__startswith="rmr-costs", status="open")
+        return [day_of(each.due_at) for each in found]
+
+    filing = filed(cast, agreement, AUGUST, date(2024, 9, 3), *both, verified=False)
+    assert owed() == []
+    return_filing(filing, cast.act("staff", date(2024, 9, 5), "No invoices"))
+    assert owed() == [date(2024, 9, 16)]
+    submit_filing(filing, cast.act("owner", date(2024, 10, 1)))
+    assert owed() == []
+    withdraw_filing(filing, cast.act("owner", date(2024, 10, 2)))
+    assert owed() == [date(2024, 11, 29)]
+
+
+def test_a_new_filing_starts_from_the_items_of_the_last(cast, agreement, web):
+    filed(cast, agreement, AUGUST, date(2024, 9, 3), line("base", 987_654, item="Night shift"))
+    page = web("owner").get("/actual-costs/new/?month=2024-09").text
+    assert 'value="Night shift"' in page
+    assert "987654" not in page
+    assert web("owner").get("/actual-costs/new/?month=x&agreement=x").status_code == 200

@@ -141,3 +141,11 @@ def test_a_reset_that_the_term_no_longer_reaches_is_dropped_with_its_notice(cast
     terminate(agreement, cast.act("staff", JULY), ground="notice", explanation="The line is built")
     update.refresh_from_db()
     assert (update.status, update.notice.status, update.notice.deadline.status) == ("approved", "discarded", "lapsed")
+
+
+def test_a_withdrawn_update_is_owed_again(cast, agreement):
+    owner = cast.act("owner", date(2025, 3, 10), "Wrong figures")
+    budgets.send_version(update := start_update(agreement, owner), owner)
+    budgets.withdraw_budget(update, owner)
+    follow_updates(Act(None, day_start(date(2025, 3, 11))))
+    assert [day_of(each.due_at) for each in UPDATE.on(agreement).filter(status="open")] == [date(2025, 4, 1)]

@@ -183,3 +183,71 @@ def test_no_agreement_is_made_once_the_board_has_chosen_an_mra(cast, unit):
     nso_steps.board_decides(cast, unit, "mra")
     with pytest.raises(Refused, match="another option"):
         draft_from_budget(budget, cast.act("staff"))
+
+
+def test_an_early_budget_waits_for_the_determination_and_lapses_if_the_unit_is_not_needed(cast):
+    nso, day = nso_steps.filed(cast), date(2024, 7, 2)
+    budget = steps.sent(cast, nso.units.get(), on=day)
+    with pytest.raises(Refused, match="yet to determine"):
+        steps.approve(cast, budget, day)
+    nso_steps.determine(cast, nso, needed=[])
+    budget.refresh_from_db()
+    assert (budget.status, budgets.SELECTIONS.on(budget).get().status) == ("lapsed", "lapsed")
+
+
+def test_a_withdrawn_budget_is_owed_again_for_a_term_that_can_be_signed(cast, unit):
+    budgets.withdraw_budget(steps.sent(cast, unit), cast.act("owner", SENT, "Wrong figures"))
+    owed = Deadline.objects.get(rule="nso-first-budget", status="open")
+    assert day_of(owed.due_at) == date(2024, 8, 25)
+    with pytest.raises(Refused, match="through 2025-01-31"):
+        steps.drafted(cast, unit, [], stop=date(2025, 1, 30))
+
+
+def test_typed_lines_become_options_and_the_reviewer_sees_what_changed(cast, unit, api, web):
+    repairs = [
+        row(name, cost, category="outage_maintenance") for name, cost in (("Retube", 876_000), ("Patch", 87_600))
+    ]
+    lines = [row("Labor", 730_000, through=DECEMBER), FUEL, *repairs]
+    budget, owner, staff = steps.drafted(cast, unit, lines), cast.act("owner", SENT), cast.act("staff", SENT)
+    url, told = f"/api/v1/budgets/{budget.pk}/", {"choice": "Boiler ", "benefits": "Dry", "availability_impact": "None"}
+    options = [{"item": "Retube", "recommended": True} | told, {"item": "Patch"} | told]
+    assert api("owner").post(f"{url}describe/", {"options": options}).status_code == 200
+    budgets.send_version(budget, owner, **steps.AFFIRMED)
+    # 8,760,000 x 1.1 / 8,760 hours, and 876,000 x 1.1 / 8,760
+    assert all(
+        cost in web("staff").get(f"/budgets/{budget.pk}/").text for cost in ("$1,100.00", "$110.00", "$1,210.00")
+    )
+    for pick, picks in (("Patch", {"Boiler": "Patch"}), ("", {})):
+        budgets.review_lines(budget, staff, picks=[{"choice": "Boiler", "option": pick}])
+        assert budget.sent.picks == picks
+    budgets.review_lines(budget, staff, lines=[{"item": "Labor", "decision": "questioned", "comment": "So many?"}])
+    budgets.return_budget(budget, staff)
+    budgets.edit_lines(budget, owner, lines=[row("Labor", 700_000, through=DECEMBER), *lines[1:]])
+    assert "So many?" in web("owner").get(f"/budgets/{budget.pk}/submit/").text
+    budgets.send_version(budget, owner, answers=[{"item": "Labor", "answer": "One <b>shift</b> less."}])
+    refused = web("staff").post(
+        f"/budgets/{budget.pk}/review/", {"lines-0-item": "Labor", "lines-0-decision": "rejected"}
+    )
+    assert "It was $8,760,000.00. The owner: One &lt;b&gt;shift&lt;/b&gt; less." in refused.text
+    sent = api("staff").get(url).json()["versions"][1]
+    assert [each["choice"] for each in sent["lines"]] == ["", "", "Boiler", "Boiler"]
+    assert (sent["standby_cost"], sent["lines"][2]["amounts"]) == (
+        "1164.79",
+        [{"month": "2025-01", "amount": "876000.00"}],
+    )
+
+
+def test_the_forms_start_from_what_the_nso_and_the_budget_say(cast, web):
+    unit = nso_steps.needed_unit(cast)
+    page = web("owner").get("/budgets/new/").text
+    assert all(f'value="{day}"' in page for day in ("2025-01-01", "2025-12-31"))
+    steps.drafted(cast, unit)
+    assert 'value="2739.73"' in web("owner").get(f"/nso-units/{unit.pk}/part-iii/").text
+    assert "2739.73" not in web("staff").get(f"/nso-units/{unit.pk}/part-iii/").text
+
+
+def test_a_synchronous_condenser_needs_no_fuel_data(cast, unit):
+    budget, owner = steps.drafted(cast, unit, YEAR[:1]), cast.act("owner", SENT)
+    budgets.set_unit_data(budget, owner, synchronous_condenser=True, io_b=0, fuel_contracts="", verifiable_costs=False)
+    budgets.send_version(budget, owner)
+    assert draft_from_budget(steps.approve(cast, budget), cast.act("staff")).unit.synchronous_condenser

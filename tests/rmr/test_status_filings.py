@@ -75,7 +75,7 @@ def test_a_seasonal_unit_gives_15_days_notice_against_its_recurring_period(cast)
     assert designation(resource, date(2026, 12, 1)) == "operational"
 
 
-def test_an_agreed_longer_season_is_filed_in_two_business_days_without_the_lead_time(cast):
+def test_an_agreed_longer_season_is_filed_in_two_business_days_without_the_lead_time(cast, web):
     resource, friday = suspended(cast, **SEASONAL), date(2025, 4, 25)
     asked = {"resource": resource, "spring_mw": 1, "summer_mw": 2, "fall_mw": 3, "winter_mw": 4}
     act = cast.act("staff", friday)
@@ -84,6 +84,8 @@ def test_an_agreed_longer_season_is_filed_in_two_business_days_without_the_lead_
     request = filings.request_longer_season(act, first_day=date(2025, 5, 1), last_day=date(2025, 5, 14), **asked)
     assert "spring 1 MW, summer 2 MW, fall 3 MW, winter 4 MW" in Notice.objects.get(title__contains="longer").body
     filings.agree_to_season(request, cast.act("owner", friday))
+    page = web("owner").get(f"/season-requests/{request.pk}/").text
+    assert "season_start=2025-05-01&amp;season_end=2025-10-15" in page
     change(cast, resource, friday + 3 * DAY, "season", season_start=date(2025, 5, 1), season_end=date(2025, 10, 15))
     assert steps.clock(request) == {"season-agreed": (date(2025, 4, 29), "met")}
 
@@ -101,14 +103,16 @@ def test_an_rmr_unit_says_what_follows_60_days_before_its_term_ends(cast):
     assert [designation(resource, each) for each in (date(2024, 11, 1), date(2025, 1, 1))] == ["mothballed", "retired"]
 
 
-def test_reports_are_raised_once_and_cover_ten_years(cast, api):
+def test_reports_are_raised_once_and_cover_ten_years(cast, api, web):
     suspended(cast)
     for day, count in [(date(2025, 2, 14), 0), (date(2025, 2, 15), 1), (date(2025, 4, 5), 1), (date(2025, 10, 3), 2)]:
         filings.raise_status_reports(Act(None, day_start(day)))
         assert StatusReport.objects.count() == count
     report = StatusReport.objects.get(due_on=date(2025, 4, 1))
     url, owner = f"/api/v1/status-reports/{report.pk}/", api("owner")
-    years = [{"year": year, "spring": 0, "summer": 80, "fall": 0, "winter": 0} for year in range(2026, 2036)]
+    years = [
+        {"year": year, "spring_pct": 0, "summer_pct": 80, "fall_pct": 0, "winter_pct": 0} for year in range(2026, 2036)
+    ]
     assert "2026 to 2035" in owner.post(f"{url}file/", {"lead_days": 90, "years": years[1:]}).text
     assert len(owner.post(f"{url}file/", {"lead_days": 90, "years": years}).json()["years"]) == 10
     assert steps.clock(report) == {"status-report": (date(2025, 4, 1), "met")}
@@ -117,6 +121,8 @@ def test_reports_are_raised_once_and_cover_ten_years(cast, api):
     years = [row | {"year": cast.today.year + 1 + n} for n, row in enumerate(years)]
     update = owner.post("/api/v1/status-reports/", {"resource": "BAYOU_3", "lead_days": 400, "years": years})
     assert update.json()["status"] == "filed"
+    assert ">320<" in web("staff").get("/status-reports/outlook/").text  # 80% of 400 MW
+    assert web("owner").get("/status-reports/outlook/").status_code == 403
 
 
 def test_a_change_is_filed_through_the_api_by_the_owner_only(cast, api):

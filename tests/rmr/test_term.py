@@ -4,15 +4,19 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
+from django.utils import timezone
 
 from agreements.models.misconduct import Misconduct
 from agreements.services import breaches
+from agreements.services.terminations import terminate
 from core.jobs import drain
 from protocols import case
-from protocols.calendar import DAY, HOUR, Hour, day_end, day_start, hours
+from protocols.calendar import DAY, HOUR, Hour, day_end, day_of, day_start, hours
 from protocols.refusals import Refused
 from rmr.cases import rmr_tables
 from rmr.services import availability, capacity_tests, outages
+from rmr.services.cop_revisions import REVISION
+from rmr.services.misconduct import find_candidates
 from tests import contracts
 from tests.agreements.signing import sign
 from tests.agreements.test_signing import draft
@@ -43,8 +47,8 @@ def load_output(cast, mwh):
 
 def require(cast, unit, day, notice=2 * HOUR, **values):
     act = cast.act("staff", day)
-    values = {"on_line_since": act.at - HOUR} | values
-    return capacity_tests.arrange_test(act, unit=unit, started_at=act.at + notice, **values)
+    values = {"on_line_at": act.at - HOUR} | values
+    return capacity_tests.arrange_test(act, agreement=unit.agreement, started_at=act.at + notice, **values)
 
 
 def test_ercot_requires_at_most_four_tests_each_on_two_hours_notice(cast):
@@ -52,12 +56,12 @@ def test_ercot_requires_at_most_four_tests_each_on_two_hours_notice(cast):
     with pytest.raises(Refused, match="12:00 CPT or later"):
         require(cast, unit, AUGUST, timedelta(minutes=119))
     with pytest.raises(Refused, match="must be on-line"):
-        require(cast, unit, AUGUST, on_line_since=None)
+        require(cast, unit, AUGUST, on_line_at=None)
     require(cast, unit, AUGUST, HOUR, short_notice=True)
     tests = [require(cast, unit, AUGUST + n * DAY) for n in (1, 2, 3)]
     with pytest.raises(Refused, match="already required 4"):
         require(cast, unit, DAY_6)
-    own = {"unit": unit, "started_at": day_start(DAY_6 + DAY)}
+    own = {"agreement": unit.agreement, "started_at": day_start(DAY_6 + DAY)}
     assert capacity_tests.arrange_test(cast.act("owner", DAY_6), **own).status == "requested"
     with pytest.raises(Refused, match="only for the Resource Entity or QSE"):
         capacity_tests.arrange_test(cast.act("qse-alder", DAY_6), **own)
@@ -87,10 +91,10 @@ def test_outages_are_proposed_before_the_term_and_answered_in_30_days(cast):
     schedule, owner, staff = outages.SCHEDULE.on(agreement), cast.act("owner", july), cast.act("staff", july)
     assert schedule.get().due_at == day_end(date(2024, 7, 31))
     times = {"starts_at": day_start(DAY_6), "ends_at": day_start(DAY_6 + 3 * DAY), "work": "Boiler"}
-    outage = outages.submit_outage(owner, unit=agreement.unit, **times)
+    outage = outages.submit_outage(owner, agreement=agreement, **times)
     assert (schedule.get().status, outages.ANSWER.on(outage).get().due_at) == ("met", day_end(date(2024, 7, 31)))
     with pytest.raises(Refused, match="overlaps"):
-        outages.submit_outage(owner, unit=agreement.unit, **times)
+        outages.submit_outage(owner, agreement=agreement, **times)
     with pytest.raises(Refused, match="another time"):
         outages.reject_outage(outage, staff, reliability_need="Peak load")
     outages.approve_outage(outage, staff)
@@ -152,3 +156,36 @@ def test_candidates_are_ruc_hours_shown_available_without_output(cast):
     assert [(each.date, each.hours_ending, each.events, each.status) for each in Misconduct.objects.all()] == [
         (DAY_6, "7, 8, 15, 17", 2, "proposed")
     ]
+
+
+def test_no_case_is_proposed_for_a_synchronous_condenser(cast):
+    unit = contracts.rmr_agreement(cast).unit
+    load_cop(cast, DAY_6, DAY_6, instructed=lambda hour: hour.hour_ending == 15)
+    load_output(cast, {Hour(DAY_6, 15): 0})
+    assert len(find_candidates(unit, DAY_6, DAY_6)) == 1
+    unit.synchronous_condenser = True
+    assert find_candidates(unit, DAY_6, DAY_6) == []
+
+
+def test_a_revised_cop_is_due_60_minutes_after_a_change_in_availability(cast, api):
+    agreement = contracts.rmr_agreement(cast, cast.month(-1), cast.month(2) - DAY)
+    url, today = f"/api/v1/rmr-agreements/{agreement.pk}/availability-change/", day_of(timezone.now())
+    load_cop(cast, today, today)
+    tripped = timezone.now()
+    change = {"changed_at": tripped.isoformat(), "reason": "A tube leak"}
+    assert api("qse-alder").post(url, change).status_code == 403
+    assert "has passed" in api("owner").post(url, change | {"changed_at": (tripped + HOUR).isoformat()}).data["detail"]
+    assert api("qse-birch").post(url, change).status_code == 200
+    load_cop(cast, today + DAY, today + DAY)
+    assert list(REVISION.on(agreement).values_list("status", "due_at")) == [("open", tripped + HOUR)]
+    load_cop(cast, today, today, available=lambda hour: False)
+    assert REVISION.on(agreement).get().status == "met"
+
+
+def test_a_test_that_the_term_no_longer_reaches_is_cancelled(cast):
+    agreement, act = contracts.rmr_agreement(cast, stop=date(2025, 1, 31)), cast.act("staff", AUGUST)
+    late = {"started_at": day_start(date(2025, 1, 15)), "on_line_at": act.at}
+    test = capacity_tests.arrange_test(act, agreement=agreement, **late)
+    terminate(agreement, act, ground="notice", explanation="The line is built")
+    test.refresh_from_db()
+    assert (test.status, capacity_tests.REPORT.on(test).get().status) == ("cancelled", "lapsed")

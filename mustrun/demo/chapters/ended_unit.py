@@ -4,6 +4,7 @@ from decimal import Decimal
 
 from agreements.services.agreements import confirm_agreement
 from agreements.services.capital import add_capital_item
+from agreements.services.terms import end_finished_terms
 from market.services.resources import add_resource
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
@@ -44,3 +45,4 @@ def build(demo: Demo) -> None:
         add_capital_item(act, agreement, resource=resource, description=description, macrs_class=macrs, **figures)
     plan = data.hourly(start, stop, lambda hour: {"unit": UNIT, "available": True, "hsl_mw": CAPACITY_MW})
     data.upload(demo, case.RMR_HOURS, "hawthorn-2-cop.csv", plan)
+    end_finished_terms(demo.act("staff", stop + DAY))

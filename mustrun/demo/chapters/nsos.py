@@ -167,7 +167,13 @@ def _suspended(demo: Demo) -> None:
         status_filings.raise_status_reports(Act(None, demo.act("staff", due - 45 * DAY).at))
         for report in StatusReport.objects.filter(status="due", due_on__lte=demo.today):
             years = [
-                {"year": year, "spring": 50 - 5 * n, "summer": 100 - 10 * n, "fall": 60 - 6 * n, "winter": 20 - 2 * n}
+                {
+                    "year": year,
+                    "spring_pct": 50 - 5 * n,
+                    "summer_pct": 100 - 10 * n,
+                    "fall_pct": 60 - 6 * n,
+                    "winter_pct": 20 - 2 * n,
+                }
                 for n, year in enumerate(outlook_years(due))
             ]
             status_filings.file_report(report, demo.act("owner", due - 6 * DAY), lead_days=90, years=years)

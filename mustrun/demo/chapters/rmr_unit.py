@@ -8,7 +8,9 @@ from mustrun.demo import data
 from mustrun.demo.cast import Demo
 from mustrun.demo.chapters.market import FIRST_MONTH
 from protocols import case
-from protocols.calendar import DAY, Hour, hours, months
+from protocols.calendar import DAY, HOUR, Hour, day_start, hours, months
+from rmr.models.agreements import RmrAgreement
+from rmr.services import capacity_tests, outages
 from rmr.services.agreements import enter_rmr_agreement
 
 ORDER = 20
@@ -18,6 +20,29 @@ CAPACITY_MW = 380
 
 def is_instructed(hour: Hour) -> bool:
     return hour.date.day in (6, 13, 14, 22) and 14 <= hour.hour_ending <= 20
+
+
+def _tests(demo: Demo, agreement: RmrAgreement) -> None:
+    on_line = Hour(demo.month(-2).replace(day=13), 14).start
+    test = capacity_tests.arrange_test(
+        demo.act("staff", on_line + HOUR), agreement=agreement, started_at=on_line + 3 * HOUR, on_line_at=on_line
+    )
+    act = demo.act("staff", on_line + 20 * HOUR)
+    capacity_tests.report_test(test, act, tested_mw=Decimal(371), remarks="A fouled condenser held output down.")
+    capacity_tests.arrange_test(
+        demo.act("owner", demo.ago(1)), agreement=agreement, started_at=Hour(demo.ago(-9), 15).start
+    )
+
+
+def _outages(demo: Demo, agreement: RmrAgreement) -> None:
+    for month, sent, work, cost in ((1, 50, "Boiler inspection", 85_000), (4, 6, "Turbine valve overhaul", 240_000)):
+        start = day_start(demo.month(month) + 9 * DAY)
+        act = demo.act("owner", demo.ago(sent))
+        outage = outages.submit_outage(
+            act, agreement=agreement, starts_at=start, ends_at=start + 5 * DAY, work=work, estimated_cost=Decimal(cost)
+        )
+        if month == 1:
+            outages.approve_outage(outage, demo.act("staff", demo.ago(sent - 8)))
 
 
 def build(demo: Demo) -> None:
@@ -42,6 +67,8 @@ def build(demo: Demo) -> None:
         start_date=start,
         stop_date=stop,
         signed_on=act.today,
+        description="Bayou Bend 5, a gas steam unit in Harris County",
+        resource_category="Gas steam, reheat boiler",
         fuel_adder=Decimal("0.35"),
         startup_fuel_mmbtu=1900,
         io_a=270,
@@ -67,3 +94,5 @@ def build(demo: Demo) -> None:
         running, lambda hour, n: {"resource": UNIT, "mwh": data.figure(70 + 15 * data.wobble(hour, n), 3)}
     )
     data.upload(demo, case.GENERATION, "bayou-5-generation.csv", output)
+    _tests(demo, agreement)
+    _outages(demo, agreement)

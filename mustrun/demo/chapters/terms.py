@@ -13,32 +13,10 @@ from mustrun.demo import data
 from mustrun.demo.cast import Demo
 from mustrun.demo.chapters.rmr_unit import CAPACITY_MW, UNIT, is_instructed
 from protocols import case
-from protocols.calendar import DAY, HOUR, Hour, day_start, hours, month_end
+from protocols.calendar import DAY, hours, month_end
 from rmr.models.agreements import RmrUnit
-from rmr.services import capacity_tests, outages
 
 ORDER = 40
-
-
-def _tests(demo: Demo, unit: RmrUnit) -> None:
-    on_line = Hour(demo.month(-2).replace(day=13), 14).start
-    test = capacity_tests.arrange_test(
-        demo.act("staff", on_line + HOUR), unit=unit, started_at=on_line + 3 * HOUR, on_line_since=on_line
-    )
-    act = demo.act("staff", on_line + 20 * HOUR)
-    capacity_tests.report_test(test, act, tested_mw=Decimal(371), remarks="A fouled condenser held output down.")
-    capacity_tests.arrange_test(demo.act("owner", demo.ago(1)), unit=unit, started_at=Hour(demo.ago(-9), 15).start)
-
-
-def _outages(demo: Demo, unit: RmrUnit) -> None:
-    for month, sent, work, cost in ((1, 50, "Boiler inspection", 85_000), (4, 6, "Turbine valve overhaul", 240_000)):
-        start = day_start(demo.month(month) + 9 * DAY)
-        act = demo.act("owner", demo.ago(sent))
-        outage = outages.submit_outage(
-            act, unit=unit, starts_at=start, ends_at=start + 5 * DAY, work=work, estimated_cost=Decimal(cost)
-        )
-        if month == 1:
-            outages.approve_outage(outage, demo.act("staff", demo.ago(sent - 8)))
 
 
 def _failed_starts(demo: Demo, agreement: Agreement) -> None:
@@ -145,8 +123,6 @@ def _legal_text(demo: Demo) -> None:
 
 def build(demo: Demo) -> None:
     unit = RmrUnit.objects.get(resource__code=UNIT, agreement__status="executed")
-    _tests(demo, unit)
-    _outages(demo, unit)
     for part in (_failed_starts, _storm, _breaches, _amendments, _other_changes):
         part(demo, unit.agreement)
     _legal_text(demo)
