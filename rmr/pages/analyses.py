@@ -7,8 +7,7 @@ from core.access import Viewer
 from core.attributes import Attribute
 from core.blocks import Blocks, Note, Table, Text
 from core.collections import Ask, Collection
-from core.explanations import explanation
-from core.forms.base import Form
+from core.explanations import WorkingForm, explanation
 from core.values import Badge, Link
 from protocols.exact import Exact, rounded
 from protocols.refusals import Problem, Refused
@@ -81,12 +80,11 @@ def results(analysis: Analysis, user: Viewer) -> Blocks:
     yield Text(CRITERIA)
 
 
-class WorkingForm(Form):
+class ResultForm(WorkingForm):
     result = forms.IntegerField(widget=forms.HiddenInput, min_value=1, max_value=2**62)
-    path = forms.RegexField(r"\A[0-9]{1,3}(\.[0-9]{1,3})*\Z", widget=forms.HiddenInput, required=False)
 
 
-@ANALYSES.view("working", "How the criteria apply", form=WorkingForm, listed=False)
+@ANALYSES.view("working", "How the criteria apply", form=ResultForm, listed=False)
 def working(ask: Ask) -> Blocks:
     finding = ask.record.findings.filter(pk=ask.values["result"]).first()
     if not (finding and finding.verdict.working):
