@@ -77,11 +77,6 @@ class RmrAgreement(Agreement):
         return problems
 
 
-def rules_day(agreement: Agreement) -> date:
-    """The day whose parameters govern its payments."""
-    return agreement.effective_date or agreement.start_date
-
-
 def _number(label: str, **options: object) -> NumberField:
     return NumberField(label, default=Decimal(0), **options)
 

@@ -19,7 +19,7 @@ from protocols.exact import cents
 from protocols.formula import Quantity
 from protocols.rmr_costs import MACRS_CLASSES, Costs
 from protocols.standby_cost import standby_costs
-from rmr.models.agreements import UnitTerms, rules_day
+from rmr.models.agreements import UnitTerms
 from rmr.models.lines import Line, attestation_field
 from rmr.models.nsos import NsoUnit
 
@@ -228,7 +228,7 @@ class BudgetVersion(UnitTerms):
         self, costs: Mapping[date, Costs], rule: str = "term", first: date | None = None
     ) -> dict[date, Quantity]:
         """The Standby Cost that these costs give in each month of the version's period, or of its rest from `first`."""
-        day = rules_day(self.budget.agreement) if self.budget.agreement else self.start_date
+        day = self.budget.agreement.rules_day if self.budget.agreement else self.start_date
         return standby_costs(costs, first or self.start_date, self.stop_date, rule, day)
 
     def hourly(self, costs: Mapping[date, Costs]) -> Decimal:

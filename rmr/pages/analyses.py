@@ -23,6 +23,7 @@ CRITERIA = (
 
 
 RESULT = (
+    "id",
     "unit__resource",
     *Finding.COLUMNS,
     Attribute("verdict__deficient", holds=bool),

@@ -18,7 +18,6 @@ from protocols.exact import rounded
 from protocols.formula import Quantity
 from protocols.rmr_costs import CLASSES, Costs
 from protocols.standby_cost import total_between
-from rmr.models.agreements import rules_day
 from rmr.models.budgets import FIGURES, LEVELS, NEGOTIATED, STARTS, WITH_OWNER, Budget, BudgetItem, BudgetVersion
 from rmr.pages.lines import how_it_was_read
 from rmr.papers.agreements import affirmations, fuel_estimate
@@ -64,7 +63,7 @@ def reset_of(version: BudgetVersion) -> tuple[date, Mapping[str, str], Quantity]
         if first > min(agreement.stop_date, version.stop_date):
             return None
         compared = budget_updates.compared_costs(budget, version.costs(), first)
-    return (first, compared, budget_updates.reset_test(compared, rules_day(agreement))) if compared else None
+    return (first, compared, budget_updates.reset_test(compared, agreement.rules_day)) if compared else None
 
 
 def reset_outlook(version: BudgetVersion) -> Blocks:

@@ -18,7 +18,7 @@ from protocols.rmr_costs import Costs
 from protocols.standby_cost import hours_in, with_incentive
 from rmr.forms.agreements import ParticularsForm
 from rmr.models.actual_costs import CostFiling
-from rmr.models.agreements import RmrAgreement, RmrMonth, rules_day
+from rmr.models.agreements import RmrAgreement, RmrMonth
 from rmr.pages.actual_costs import DEVIATIONS
 from rmr.pages.agreements import RMR_AGREEMENTS
 from rmr.pages.lines import by_category
@@ -112,7 +112,7 @@ def cost_filings(agreement: RmrAgreement, user: Viewer) -> Blocks:
 @RMR_AGREEMENTS.view("budget-against-actual", "Budget against actual", when=_binding)
 def budget_against_actual(ask: Ask) -> Blocks:
     agreement = ask.record
-    found, day = _months(agreement, ask.user), rules_day(agreement)
+    found, day = _months(agreement, ask.user), agreement.rules_day
     planned = [each.budget.eligible if each.budget else None for each in found]
     actual = [each.actual.eligible if each.actual else None for each in found]
     if None in planned:

@@ -63,7 +63,7 @@ def affirmations(terms: Any) -> Blocks:
 def _budget(agreement: Any) -> Blocks:
     unit = agreement.unit
     costs = Costs(unit.budget_cost, unit.budget_capital, unit.budget_no_incentive)
-    total = with_incentive(costs, agreement.effective_date or agreement.start_date)
+    total = with_incentive(costs, agreement.rules_day)
     yield Heading("The budget behind the initial Standby Cost")
     yield Facts(
         [

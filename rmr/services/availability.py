@@ -36,7 +36,7 @@ COP_DUE = time(6)
 
 
 def default_level(agreement: Agreement, terms: RmrMonth) -> Fraction:
-    share = DEFAULT_SHARE.on(agreement.effective_date or agreement.start_date)
+    share = DEFAULT_SHARE.on(agreement.rules_day)
     return DEFAULT_AVAILABILITY.function(exact(terms.target_availability_pct) / 100, share)
 
 

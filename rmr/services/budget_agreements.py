@@ -13,7 +13,7 @@ from protocols.agreement_terms import months_after
 from protocols.exact import cents
 from protocols.refusals import Check, refuse_if_any
 from protocols.standby_cost import standby_costs, total_between
-from rmr.models.agreements import RmrAgreement, RmrUnit, rules_day
+from rmr.models.agreements import RmrAgreement, RmrUnit
 from rmr.models.budgets import Budget, BudgetItem
 from rmr.models.nsos import NEEDED
 from rmr.services.agreements import draft_rmr_agreement
@@ -82,7 +82,7 @@ def _attach_to(budget: Budget, act: Act, agreement: RmrAgreement | None) -> None
 def edit_particulars(agreement: RmrAgreement, act: Act, **particulars: Any) -> None:
     unit, budget = agreement.unit, agreement.budgets.get(status="agreed")
     save_changes(unit, particulars, act, "Particulars set")
-    set_months(unit.months, _monthly_terms(budget, unit.standby_rule, rules_day(agreement)), act)
+    set_months(unit.months, _monthly_terms(budget, unit.standby_rule, agreement.rules_day), act)
 
 
 @transition(Budget, "release")

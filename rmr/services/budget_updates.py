@@ -30,7 +30,7 @@ from protocols.standby_cost import (
     total_between,
     with_incentive,
 )
-from rmr.models.agreements import RmrAgreement, rules_day
+from rmr.models.agreements import RmrAgreement
 from rmr.models.budgets import NEGOTIATED, Budget, BudgetItem, BudgetVersion
 from rmr.services.approved_budgets import approved_budgets, approved_costs, capital_costs
 from rmr.services.budget_agreements import capital_terms
@@ -116,7 +116,7 @@ def compared_costs(update: Budget, costs: Mapping[date, Costs], first: date) -> 
     Where a month has no approved budget, its Standby Cost stands for one, so both sides then carry the incentive.
     """
     agreement = agreement_of(update)
-    last, earlier, day = agreement.stop_date, approved_costs(agreement), rules_day(agreement)
+    last, earlier, day = agreement.stop_date, approved_costs(agreement), agreement.rules_day
     updated = total_between(costs, first, last)
     if all(month in earlier for month in months(first, last)):
         before = total_between(earlier, first, last).eligible
@@ -159,7 +159,7 @@ def take_effect(update: Budget, act: Act, effective_on: date | None) -> None:
         proposed = update.sent.monthly_capacity
         for month in agreement.unit.months.filter(month__range=(first, agreement.stop_date)):
             save_changes(month, proposed[month.month], act, "Agreed in a budget update")
-        if reset_test(update.compared, rules_day(agreement)).value:
+        if reset_test(update.compared, agreement.rules_day).value:
             _announce(update, act, first)
             update.status = "announced"
 
@@ -184,7 +184,7 @@ def _update_capital(update: Budget, act: Act) -> None:
 def _announce(update: Budget, act: Act, first: date) -> None:
     agreement = agreement_of(update)
     last, rule = min(agreement.stop_date, update.stop_date), agreement.unit.standby_rule
-    costs = standby_costs(update.approved_costs, first, last, rule, rules_day(agreement))
+    costs = standby_costs(update.approved_costs, first, last, rule, agreement.rules_day)
     revised = {month: cents(each.value) for month, each in costs.items()}
     update.revised_costs = {str(month): str(cost) for month, cost in revised.items()}
     by_month = "; ".join(f"{month:%B %Y}, {dollars(cost)}" for month, cost in revised.items())

@@ -37,7 +37,7 @@ def test_the_agreement_comes_from_the_budget_with_either_rule(cast, unit, web):
     assert "$2,739.73 an hour" in agreement.notice_terms()[0]
     working = web("owner").get(f"/budgets/{agreement.budgets.get().pk}/standby-cost/").text
     assert "24000000 / 8760" in working
-    assert "20000000 * (1 + 0.1) + 2000000 + 0" in working
+    assert "20000000 × (1 + 0.1) + 2000000 + 0" in working
 
     edit_particulars(agreement, cast.act("staff"), standby_rule="monthly")
     # 1,650,000 / 744; (1,650,000 + 2,000,000) / 672; 3,850,000 / 743, as the clocks go forward.

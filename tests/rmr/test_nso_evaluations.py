@@ -116,10 +116,10 @@ def test_uploaded_results_are_checked_by_row_and_posted_only_with_the_determinat
     assert api("owner").post(f"/api/v1/nsos/{nso.pk}/determine/", choice).status_code == 403
     assert staff.post(f"/api/v1/nsos/{nso.pk}/determine/", choice).json()["status"] == "needed"
     [posted] = api("qse-alder").get("/api/v1/reliability-analyses/").json()["results"]
-    [result] = posted["results"]
+    [result] = api("qse-alder").get(posted["url"]).json()["results"]
     assert result["material"]
     working = web("qse-alder").get(f"/reliability-analyses/{posted['id']}/working/?result={result['id']}&path=2")
-    assert "25 * 400 / 1000" in working.text
+    assert "25 × 400 / 1000" in working.text
     assert ">236<" in web("qse-alder").get(f"/nso-units/{nso.units.get().pk}/").text  # 59 days of 4 hours
 
 
