@@ -28,6 +28,9 @@ class SubstitutionForm(RecordForm):
 
     def prepare(self) -> None:
         self.narrow("mra", binding_mras(self.user))
+        self.fields[
+            "site_file"
+        ].help_text = "CSV or Excel with the columns site, capacity_mw, shift_factor, loss_factor."
         units = Resource.objects.filter(kind="generation_resource")
         self.narrow("resource", units.filter(qse=self.user.participant_id) if self.user.participant_id else units)
         if mra := linked_mra(self):

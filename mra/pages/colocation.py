@@ -6,7 +6,7 @@ from mra.models.agreements import Mra
 from mra.pages.agreements import MRAS
 from mra.services.colocation import colocation_conditions
 
-_TONES: dict[str, Tone] = {"met": "good", "not met": "bad", "not known": "waiting", "does not apply": "neutral"}
+_TONES: dict[str, Tone] = {"met": "good", "not met": "bad", "not known": "waiting"}
 
 
 @MRAS.panel("Co-location", order=5)
@@ -20,5 +20,6 @@ def colocation(mra: Mra, user: Viewer) -> Blocks:
     rows = [
         [each.check.title, each.check.section, Badge(each.verdict.capitalize(), _TONES[each.verdict]), each.detail]
         for each in found
+        if each.verdict != "does not apply"
     ]
     yield Table(["Condition", "Protocols", "Result", "Why"], rows)

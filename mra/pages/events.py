@@ -5,16 +5,18 @@ from typing import Any, TypedDict
 from urllib.parse import urlencode
 from xml.etree import ElementTree
 
+from django.utils import timezone
+
+from agreements.models.agreements import BINDING
 from core.access import QSE, STAFF, Viewer
 from core.actions import Action
 from core.attributes import Attribute
 from core.blocks import Blocks, Buttons, Figures, Heading, Note, Table, Text
 from core.collections import Ask, Collection, Download, href
-from core.explanations import explanation
+from core.explanations import WorkingForm, explanation
 from core.home import home_section
 from core.values import Badge, Link, as_json, status_of
 from mra.forms.events import CapacityForm, ConfirmForm, EventForm, RecallForm, TimesForm
-from mra.forms.working import WorkingForm
 from mra.models.agreements import Mra
 from mra.models.events import UNDER_WAY, Event
 from mra.pages.agreements import MRAS
@@ -120,8 +122,6 @@ def now(event: Event, user: Viewer) -> Blocks:
             deployment = event.kind == Event.Kind.DEPLOYMENT
             figures.append(("Recall by", latest, "The day's last Contracted Hour" if deployment else "The test's hour"))
     yield Figures(figures)
-    if event.remarks:
-        yield Note(event.remarks)
     sheets = open_sheets(None, event.day, event.day, pk=event.mra_id)
     if sheets and event.kind != Event.Kind.QUALIFICATION:
         yield Heading("What the Availability Plan shows")
@@ -142,7 +142,7 @@ def tested(event: Event, user: Viewer) -> Blocks:
             [
                 ("Tested (MW)", event.tested_mw, ""),
                 ("Adjustment (MW)", event.tested_adjustment_mw or 0, "Protocols 3.14.4.7(6)"),
-                ("Contracted (MW)", _capacity(event), "Standby is reduced where the two above fall short of this"),
+                ("Contracted (MW)", _capacity(event), "Standby is reduced if the adjusted result is less"),
             ]
         )
 
@@ -236,8 +236,11 @@ def instruction(ask: Ask) -> Download:
 
 @MRAS.panel("Deployments and tests", order=-2)
 def its_events(mra: Mra, user: Viewer) -> Blocks:
+    if mra.agreement.status not in BINDING:
+        return
     found = mra.events.select_related("mra__resource").defer("figures", "problems")
     results: list[str | Attribute] = ["tested_mw"] if mra.kind == "generation_resource" else ["event_factor", _RESULT]
     yield Table.of(found[:EVENTS_SHOWN], "kind", *results, "status", link=True, empty="None yet.")
-    links = [Link("Record an instruction", f"/events/new/?mra={mra.pk}")] if STAFF.could(user) else []
+    kind = Event.Kind.QUALIFICATION if timezone.localdate() < mra.start_date else Event.Kind.DEPLOYMENT
+    links = [Link("Record an instruction", f"/events/new/?mra={mra.pk}&kind={kind}")] if STAFF.could(user) else []
     yield Buttons([*links, Link("All its events", f"/events/?mra={mra.pk}")])

@@ -1,10 +1,11 @@
-"""Views of an MRA's meter data: what has arrived, and whether its telemetry agrees."""
+"""Views of an MRA's meter data: the availability that it shows, what has arrived, and whether telemetry agrees."""
 
 from datetime import date
 
 import polars as pl
 from django.utils import timezone
 
+from agreements.models.agreements import BINDING
 from core.access import QSE, STAFF
 from core.blocks import Blocks, Buttons, Figures, Heading, Note, Table, Text
 from core.charts import Chart, Series
@@ -12,16 +13,26 @@ from core.collections import Ask, Download, href
 from core.values import Code, Link, Month, as_text
 from formats.exports import to_csv
 from mra.forms.meters import MonthForm
+from mra.models.agreements import Mra
 from mra.pages.agreements import MRAS
+from mra.papers.reports import availability
 from mra.services import meters
 from mra.services.duties import NOIE_DATA
-from protocols.calendar import DAY, day_of
+from mra.services.hours import contracted_between
+from mra.services.report_figures import availability_so_far
+from protocols.calendar import DAY, day_of, month_end
 from protocols.exact import plain, rounded
 from protocols.refusals import Problem, Refused
 from protocols.telemetry import TELEMETRY, VALUES
 
 ROWS_SHOWN = 50
-_MONTHLY = {"form": MonthForm, "when": lambda mra: mra.site_count}
+
+
+def has_served(mra: Mra) -> bool:
+    return mra.agreement.status in BINDING and mra.start_date < timezone.localdate()
+
+
+_MONTHLY = {"form": MonthForm, "when": lambda mra: mra.site_count and has_served(mra)}
 
 
 def _upload(label: str, table: str, ask: Ask) -> Blocks:
@@ -36,6 +47,18 @@ def _period(ask: Ask) -> tuple[date, date]:
     if not mra.start_date.replace(day=1) <= month <= min(yesterday, mra.last_day):
         raise Refused(Problem(f"No day of the term of {mra} in {month:%B %Y} has ended.", "month"))
     return month, yesterday
+
+
+@MRAS.view("availability", "Availability", about="As a Final run would count it.", form=MonthForm, when=has_served)
+def its_availability(ask: Ask) -> Blocks:
+    mra, (month, through) = ask.record, _period(ask)
+    yield Heading(f"{month:%B %Y}")
+    if not contracted_between(mra, month, min(through, month_end(month))):
+        yield Text("No Contracted Hour of this month has passed.")
+        return
+    if through < month_end(month):
+        yield Note(f"This is the month through {through}. Data that has not arrived counts as unavailable.")
+    yield from availability(availability_so_far(mra, month, through))
 
 
 @MRAS.view("meter-coverage", "Meter coverage", about="Which 15-minute readings have arrived.", **_MONTHLY)

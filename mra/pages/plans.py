@@ -5,6 +5,7 @@ from typing import Any
 
 from django.utils import timezone
 
+from agreements.models.agreements import BINDING
 from core.access import QSE, STAFF, Viewer
 from core.actions import Action
 from core.attributes import Attribute
@@ -106,6 +107,8 @@ def plan_grids(sheets: Sequence[plans.Sheet]) -> Blocks:
 
 @MRAS.panel("Availability Plan", order=-3)
 def this_week(mra: Mra, user: Viewer) -> Blocks:
+    if mra.agreement.status not in BINDING:
+        return
     now = timezone.now()
     sheets = plans.open_sheets(None, day_of(now), day_of(now) + plans.DAYS_AHEAD * DAY, pk=mra.pk)
     yield from plan_grids(sheets)

@@ -16,6 +16,7 @@ from mra.models.events import Event
 from mra.models.reports import Report
 from mra.pages.agreements import MRAS
 from mra.pages.events import EVENTS
+from mra.pages.meters import has_served
 from mra.papers.reports import contents, report_paper
 from mra.services import reports
 
@@ -98,9 +99,11 @@ def event_reports(event: Event, user: Viewer) -> Blocks:
 @MRAS.panel("Reports", order=0)
 def mra_reports(mra: Mra, user: Viewer) -> Blocks:
     found = Report.objects.visible_to(user).filter(mra=mra).defer("figures")[:REPORTS_SHOWN]
+    if not (has_served(mra) or found.exists()):
+        return
     yield Table.of(found, "issued_at", "status", link=True, empty="None yet.")
     links = []
-    if STAFF.could(user):
+    if STAFF.could(user) and has_served(mra):
         due = reports.AVAILABILITY_REPORT.on(mra).filter(status="open").values_list("key", flat=True)
         links = [
             Link(f"Report on {date.fromisoformat(f'{month}-01'):%B %Y}", _new("availability", mra=mra.pk, month=month))

@@ -2,10 +2,10 @@ from core.actions import Action
 from core.collections import Collection
 from mra.forms.statuses import StatusForm
 from mra.models.statuses import ResourceStatus
-from mra.pages.requests import OF_AN_MRA
+from mra.pages.requests import OF_AN_MRA, hours_affected
 from mra.services import statuses
 
-Collection(
+STATUSES = Collection(
     ResourceStatus,
     "resource-statuses",
     about="Whether telemetry showed a Generation Resource MRA available, and whether it followed its instruction.",
@@ -20,3 +20,4 @@ Collection(
     ),
     **OF_AN_MRA,
 )
+STATUSES.panel("Contracted Hours marked", order=-1)(hours_affected)

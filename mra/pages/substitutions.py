@@ -68,7 +68,9 @@ def substitute(substitution: Substitution, user: Viewer) -> Blocks:
     hours = len(contracted_between(mra, day, substitution.last_day))
     yield Figures([("It offers", offered, unit), ("The MRA owes", owed, unit), ("Contracted Hours", hours, "")])
     if substitution.status == "requested" and offered is not None and owed is not None and offered < owed:
-        yield Note(f"It cannot carry the obligation alone, so {mra} must deliver the rest (3.14.4.3(2)).", "waiting")
+        yield Note(
+            f"It cannot carry the obligation alone, so {mra} must deliver the rest (Protocols 3.14.4.3(2)).", "waiting"
+        )
     if sites.height:
         rows = [[Code(row["site"]), *(row[name] for name in COLUMNS[1:])] for row in rows_of(sites.head(SITES_SHOWN))]
         yield Table(["ESI ID or meter ID", "Capacity (MW)", "Shift factor", "Loss factor"], rows)

@@ -9,10 +9,9 @@ from core.attributes import Attribute
 from core.blocks import Blocks, Buttons, Facts, Figures, Note, Table
 from core.charts import Chart, Series
 from core.collections import Ask, Collection, href
-from core.explanations import explanation
+from core.explanations import WorkingForm, explanation
 from core.values import Badge, Link, Month
 from mra.forms.weather import WaiverForm, WeatherFitForm
-from mra.forms.working import WorkingForm
 from mra.models.agreements import Mra
 from mra.models.weather import WeatherFit
 from mra.pages.agreements import MRAS

@@ -53,7 +53,7 @@ def performance(figures: dict[str, Any], exports: bool) -> Blocks:
                     first.ljust(5, "0") if "." in first else factor(first),
                     _test(figures["first_interval_passed"], figures),
                 ),
-                ("Factor for payment", factor(figures["adjusted_factor"]), squared),
+                ("Adjusted factor", factor(figures["adjusted_factor"]), squared),
             ]
         )
     if missing := sum(row["missing_readings"] for row in rows):
@@ -82,7 +82,10 @@ def performance(figures: dict[str, Any], exports: bool) -> Blocks:
             for row in rows
         ],
     )
-    yield Text("Power is in effective MW: after shift factors and losses. A last partial interval does not count.")
+    yield Text(
+        "Power is in effective MW: after shift factors and losses. A last partial interval does not count. "
+        "A month is paid by the time-weighted mean of its events' adjusted factors."
+    )
 
 
 def against_plan(hours: list[dict[str, Any]], generator: bool) -> Table:

@@ -26,6 +26,7 @@ def _event(figures: dict[str, Any]) -> Blocks:
             ("Repeat-back confirmed", datetime.fromisoformat(event["instructed_at"])),
             ("Ramp (minutes)", Decimal(event["ramp_minutes"])),
             ("Recalled", datetime.fromisoformat(event["recalled_at"])),
+            ("Baselines", figures["baselines"]),
             ("Measured together with", event["colocated_with"]),
         ]
     )
@@ -35,7 +36,7 @@ def _event(figures: dict[str, Any]) -> Blocks:
         yield against_plan(figures["hours"], generator=False)
 
 
-def _availability(figures: dict[str, Any]) -> Blocks:
+def availability(figures: dict[str, Any]) -> Blocks:
     unit, days = figures["unit"], figures["days"]
     yield Figures(
         [
@@ -45,7 +46,7 @@ def _availability(figures: dict[str, Any]) -> Blocks:
                 f"{figures['available']:,} of {figures['counted']:,} {unit}",
             ),
             ("Target Availability", f"{figures['target_pct']}%", ""),
-            ("Reduction factor", Decimal(figures["reduction_factor"]), "Multiplies standby pay after the initial run"),
+            ("Reduction factor", Decimal(figures["reduction_factor"]), "Multiplies standby pay after the Initial"),
         ]
     )
     names = {"available": "Available", "unavailable": "Unavailable", "left_out": "Left out"}
@@ -59,7 +60,11 @@ def _availability(figures: dict[str, Any]) -> Blocks:
     if short := [[day["date"], *(day[key] for key in names)] for day in days if day["unavailable"] or day["left_out"]]:
         yield Heading("Days that were not wholly available")
         yield Table(["Operating Day", *names.values()], short)
-    yield Text(f"The workbook on this report's page gives the status of each of the contracted {unit}.")
+
+
+def _availability_report(figures: dict[str, Any]) -> Blocks:
+    yield from availability(figures)
+    yield Text(f"The workbook on this report's page gives the status of each of the contracted {figures['unit']}.")
 
 
 def _ranges(numbers: Sequence[int]) -> str:
@@ -71,6 +76,8 @@ def _tdsp(figures: dict[str, Any]) -> Blocks:
     yield Note("Protected Information. Keep it confidential (Protocols 3.14.4.9(3)).")
     areas, sites = figures["areas"], figures["sites"]
     yield Figures([("MRAs", figures["mra_count"], ""), ("Sites in your area", figures["site_count"], "")])
+    if undated := figures["undated"]:
+        yield Note(f"Resource IDs with no interconnection agreement date on record: {undated:,}.", "waiting")
     yield Heading("Contracted capacity in each Operating Hour")
     rows = [[a["area"], _ranges(a["days"]), _ranges(a["hours_ending"]), Decimal(a["capacity_mw"])] for a in areas]
     yield Table(["Station or ZIP code", "Days of the month", "Hours ending", "Capacity (MW)"], rows[:AREAS_PRINTED])
@@ -82,7 +89,7 @@ def _tdsp(figures: dict[str, Any]) -> Blocks:
 
 
 def contents(report: Report) -> Blocks:
-    return {"event": _event, "availability": _availability, "tdsp": _tdsp}[report.kind](report.figures)
+    return {"event": _event, "availability": _availability_report, "tdsp": _tdsp}[report.kind](report.figures)
 
 
 def _edition(report: Report) -> str | None:

@@ -16,12 +16,13 @@ from core.models.holidays import business_days
 from core.workflow import transition
 from formats import frames
 from formats.coverage import coverage
+from market.data import uploaded
 from market.models.uploads import Upload
 from market.services.uploads import Checked, check, load_table
 from mra.models.agreements import Mra
 from mra.models.baselines import EventBaseline, chosen_method
-from mra.models.events import Event
-from mra.services.histories import disturbances, excluded_days, histories, metered_days, sites_on
+from mra.models.events import Event, measured_together
+from mra.services.histories import disturbances, excluded_days, histories, holds_any, metered_days, sites_on
 from mra.services.hours import instructed
 from protocols.baselines.evidence import Occasion
 from protocols.baselines.methods import METHODS, Baselines, compute_baselines, narrowed, reach
@@ -153,6 +154,17 @@ def _covers_an_upload(checked: Checked) -> bool:
     ours = scan(checked.data).select(BASELINES.key)
     files = loaded.values_list("data", flat=True)
     return any(scan(data).join(ours, on=BASELINES.key, how="semi").head(1).collect().height for data in files)
+
+
+def origin_of(event: Event) -> str:
+    """How the latest baselines of its sites on its day came about, in words."""
+    loads = [mra for mra in measured_together(event.mra) if mra.kind == "demand_response"]
+    sites = [site for mra in loads for site in sites_on(mra, event.day)]
+    files = uploaded(BASELINES, event.day, event.day).files if sites else ()
+    if not (latest := next((file for file in reversed(files) if holds_any(file, "site", sites)), None)):
+        return ""
+    record = EventBaseline.objects.filter(data=latest, status="loaded").first()
+    return record.get_method_display() if record else "Uploaded by ERCOT"
 
 
 def _load(record: EventBaseline, act: Act, checked: Checked) -> None:

@@ -16,11 +16,12 @@ from core.models.deadlines import Deadline
 from market.kinds import KINDS
 from market.models.resources import Site
 from market.models.uploads import Upload
+from mra.cases import serving, sites_of
 from mra.models.agreements import Mra, in_term_between
 from mra.models.reports import SENT, Report
 from mra.services.event_limits import FIRST_TEST, is_tested
 from mra.services.hours import first_month
-from mra.services.meters import coverage, site_days
+from mra.services.meters import coverage
 from mra.services.report_figures import served_by
 from mra.services.reports import AVAILABILITY_REPORT, TDSP_REPORT, prepare_report
 from protocols.calendar import DAY, add_months, day_of, month_end
@@ -71,7 +72,7 @@ def _after_month(mra: Mra, month: date, act: Act) -> None:
     if mra.created_at < AVAILABILITY_REPORT.due(end) and not issued:
         AVAILABILITY_REPORT.start(mra, act, end, key=key)
     unraised = mra.created_at < NOIE_DATA.due(end) and not NOIE_DATA.on(mra, key).exists()
-    if unraised and _in_noie_areas(site_days(mra, month, end)).height:
+    if unraised and _in_noie_areas(sites_of(mra, month, end).filter(serving(month, end))).height:
         NOIE_DATA.start(mra, act, end, party=mra.agreement.qse_on(month), key=key)
         check_noie_data.enqueue(mra, month=key)
 

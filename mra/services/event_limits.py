@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 
 from agreements.models.agreements import BINDING
+from core.acts import Act
 from core.deadlines import DeadlineRule
 from core.values import as_text
 from mra.models.agreements import Mra
 from mra.models.events import COMPLETED, STANDING, Event, measured_together
 from mra.models.substitutions import approved_between
-from mra.services.hours import contracted_during, first_month, period
+from mra.services.hours import contracted_during, first_month, instructed, period
 from protocols.calendar import DAY, day_of
 from protocols.delivery import LONGEST_TEST, TESTS_A_MONTH, WEATHER_TESTS_A_MONTH
 from protocols.exact import plain
@@ -40,6 +41,14 @@ def is_tested(mra: Mra) -> bool:
     return mra.events.filter(kind=Event.Kind.QUALIFICATION, status__in=COMPLETED).exists()
 
 
+def require_retest(cancelled: Event, act: Act) -> None:
+    """The deadline that a cancelled test had met is raised again."""
+    mra, raised = cancelled.mra, FIRST_TEST.on(cancelled.mra)
+    others = mra.events.filter(kind=Event.Kind.QUALIFICATION, status__in=COMPLETED).exclude(pk=cancelled.pk)
+    if raised.exists() and not raised.exclude(status="met").exists() and not others.exists():
+        FIRST_TEST.start(mra, act, first_month(mra), key=f"test {raised.count() + 1}")
+
+
 def time_problems(event: Event, now: datetime) -> Iterator[Problem]:
     for name in ("issued_at", "instructed_at", "recalled_at"):
         if (moment := getattr(event, name)) and moment > now:
@@ -67,7 +76,10 @@ def limit_problems(event: Event) -> Iterator[Problem]:
             yield TESTED_FIRST.problem(f"The test before the term must come before {first}.", "kind")
     else:
         yield from _untested(mra)
-        yield from _test_problems(event, others) if event.kind == Event.Kind.TEST else _repeats(event, others)
+        # An instruction that was recalled before any Contracted Hour asked nothing of the MRA.
+        month = [other for other in others if other.day.replace(day=1) == event.day.replace(day=1)]
+        served = [other for other in month if not other.recalled_at or instructed(other).hours]
+        yield from _test_problems(event, served) if event.kind == Event.Kind.TEST else _repeats(event, served)
     if event.kind != Event.Kind.DEPLOYMENT and event.recalled_at:
         minutes, longest = sum(span.ends - span.begins for span in period(event)), LONGEST_TEST.on(event.day)
         if minutes > longest:
@@ -105,7 +117,7 @@ def _test_problems(event: Event, others: list[Event]) -> Iterator[Problem]:
         return max([day.replace(day=1), *covering])
 
     since = count_starts(event.day)
-    counted = [other for other in others if other.day.replace(day=1) == month and other.day >= since]
+    counted = [other for other in others if other.day >= since]
     if deployed := [e for e in counted if e.kind == Event.Kind.DEPLOYMENT and e.began_at < event.began_at]:
         yield NOT_AFTER_DEPLOYMENT.problem(f"{mra} was deployed on {deployed[0].day}, in the same month.", "kind")
     tests = [e for e in counted if e.kind == Event.Kind.TEST and (e.day <= event.day or count_starts(e.day) == since)]

@@ -114,6 +114,8 @@ def cancel_event(event: Event, act: Act) -> None:
         withdraw_proposals(each, act)
         store_results(each, act)
         check_baselines(each.mra, act, each.day, f"{each} was cancelled.")
+        if each.kind == Event.Kind.QUALIFICATION:
+            limits.require_retest(each, act)
     _tell(event, "Cancellation", "It no longer counts.")
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -16,7 +17,7 @@ from market.models.resources import Site
 from mra.cases import contracted, mra_case, sites_of
 from mra.models.agreements import Mra
 from protocols import mra_formulas as f
-from protocols.availability import LEFT_OUT, STATUSES
+from protocols.availability import LEFT_OUT, STATUSES, Availability
 from protocols.calendar import Hour, month_end
 from protocols.exact import plain, rounded
 from protocols.measurement import monthly_availability
@@ -36,12 +37,17 @@ SITE_COLUMNS = [
 ]
 
 
-def availability(mra: Mra, month: date) -> tuple[Figures, bytes]:
-    found = monthly_availability(mra_case(mra, month), mra.resource.code)
-    target, effective = (
-        mra.months.get(month=month).target_availability_pct,
-        mra.agreement.effective_date or mra.start_date,
-    )
+def availability_so_far(mra: Mra, month: date, through: date) -> Figures:
+    """As if its term ended on that day."""
+    whole = mra_case(mra, month)
+    ended = whole.tables["mras"].with_columns(stop_date=pl.min_horizontal("stop_date", pl.lit(through)))
+    found = monthly_availability(replace(whole, tables={**whole.tables, "mras": ended}), mra.resource.code)
+    return _availability(mra, month, found)
+
+
+def _availability(mra: Mra, month: date, found: Availability) -> Figures:
+    target = mra.months.get(month=month).target_availability_pct
+    effective = mra.agreement.effective_date or mra.start_date
     reduction = f.MRAARF(
         MRACMAF=found.factor,
         MRATA=target / 100,
@@ -52,7 +58,7 @@ def availability(mra: Mra, month: date) -> tuple[Figures, bytes]:
     for each in found.intervals:
         group = "left_out" if each.status in LEFT_OUT else "available" if each.status == "available" else "unavailable"
         by_day[each.hour.date][group] += 1
-    figures = {
+    return {
         "unit": "hours" if mra.kind == "generation_resource" else "intervals",
         "factor": plain(rounded(found.factor.value, 6)),
         "reduction_factor": plain(rounded(reduction.value, 6)),
@@ -65,13 +71,17 @@ def availability(mra: Mra, month: date) -> tuple[Figures, bytes]:
             for day, counts in by_day.items()
         ],
     }
+
+
+def availability_report(mra: Mra, month: date) -> tuple[Figures, bytes]:
+    found = monthly_availability(mra_case(mra, month), mra.resource.code)
     header = ["date", "hour_ending", "repeated", "interval", "status", "effective_mw", "missing_readings"]
     rows = [
         [*each.hour, each.interval, STATUSES[each.status], mw if mw is None else rounded(mw, 6), each.missing_readings]
         for each in found.intervals
         for mw in [each.effective_mw]
     ]
-    return figures, to_xlsx({"Availability": (header, rows)})
+    return _availability(mra, month, found), to_xlsx({"Availability": (header, rows)})
 
 
 def served_by(mra: Mra, month: date) -> list[Participant]:
@@ -121,11 +131,12 @@ def tdsp_report(tdsp: Participant, month: date) -> tuple[Figures, bytes]:
     figures = {
         "mra_count": len({row[0] for row in listed}),
         "site_count": len({row[2] for row in listed}),
+        "undated": len({row[3] for row in listed if row[3] and not row[4]}),
         "sites": as_json(listed[:SITES_PRINTED]),
         "areas": list(_areas(hourly)),
     }
     capacity = [[*hour, area, mw] for (hour, area), mw in sorted(hourly.items())]
-    header = ["date", "hour_ending", "repeated", "ZIP code" if tdsp.noie else "station code", "capacity_mw"]
+    header = ["date", "hour_ending", "repeated", "zip_code" if tdsp.noie else "station_code", "capacity_mw"]
     return figures, to_xlsx({"Sites": (SITE_COLUMNS, listed), "Capacity by hour": (header, capacity)})
 
 

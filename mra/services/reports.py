@@ -23,6 +23,7 @@ from mra.models.agreements import Mra
 from mra.models.events import COMPLETED, Event, measured_together
 from mra.models.reports import UNSENT, Report
 from mra.services import report_figures
+from mra.services.baselines import origin_of
 from mra.services.events import EVENT_REPORT
 from mra.services.histories import holds_any
 from mra.services.measurements import figures_of
@@ -152,9 +153,10 @@ def work_out_report(attempt: Attempt) -> None:
     workbook, sources = None, _sources(report)
     try:
         if report.event:
-            figures = figures_of(report.event, "final") | {"event": _event_facts(report.event)}
+            figures = figures_of(report.event, "final")
+            figures |= {"event": _event_facts(report.event), "baselines": origin_of(report.event)}
         elif report.mra:
-            figures, workbook = report_figures.availability(report.mra, report.month)
+            figures, workbook = report_figures.availability_report(report.mra, report.month)
         else:
             figures, workbook = report_figures.tdsp_report(report.recipient, report.month)
     except Refused as refusal:

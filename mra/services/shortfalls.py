@@ -1,6 +1,7 @@
 """Proposes a deployment's short Contracted Hours as Misconduct Events (3.14.4.8)."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from itertools import groupby
 from typing import Any
 
@@ -20,9 +21,16 @@ def cases_of(event: Event) -> list[Misconduct]:
     return list(Misconduct.objects.filter(resource=event.mra.resource_id, date__in=days).select_related("resource"))
 
 
-def unproposed(event: Event) -> list[Row]:
-    """The short hours that no case holds yet. A case without hours stands for its whole day."""
-    cases = cases_of(event) if event.short_hours else []
+def unproposed(event: Event, withdrawn_since: datetime | None = None) -> list[Row]:
+    """The short hours that no case holds. A case without hours stands for its whole day.
+
+    A withdrawn case holds none, unless it was withdrawn after `withdrawn_since`.
+    """
+    cases = [
+        each
+        for each in (cases_of(event) if event.short_hours else [])
+        if each.status != "withdrawn" or (withdrawn_since and each.updated_at > withdrawn_since)
+    ]
     return [
         row
         for row in event.short_hours
@@ -42,7 +50,9 @@ def _propose(event: Event, act: Act, rows: Sequence[Row]) -> list[Misconduct]:
         its = list(members)
         evidence = "\n".join([f"{event}.{pair}", *map(_evidence, its)])
         cases.append(
-            propose_misconduct(act, event.mra.agreement, event.mra.resource, day, map(hour_from, its), evidence)
+            propose_misconduct(
+                act, event.mra.agreement, event.mra.resource, day, map(hour_from, its), evidence, afresh=True
+            )
         )
     return cases
 
@@ -51,7 +61,7 @@ def propose_if_clear(event: Event, act: Act) -> None:
     """Staff take the step themselves where readings are missing, or where SCED may have held a Resource down."""
     if event.imported or any(row["missing_readings"] for row in event.figures.get("intervals", ())):
         return
-    clear = [row for row in unproposed(event) if event.metered or row["followed"] is False]
+    clear = [row for row in unproposed(event, event.created_at) if event.metered or row["followed"] is False]
     _propose(event, act, [row for row in clear if hour_from(row).date <= act.today])
 
 

@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 from agreements.models.misconduct import Misconduct
+from agreements.services.misconduct import withdraw_case
 from core.acts import Act
 from core.audit import save_changes
 from core.jobs import drain
@@ -16,6 +17,7 @@ from mra.models.events import Event
 from mra.services import events
 from mra.services.event_limits import FIRST_TEST
 from mra.services.measurements import remeasure_stale
+from mra.services.shortfalls import open_misconduct_case
 from mra.services.statuses import record_status
 from protocols import case
 from protocols.measurement import performance_factor
@@ -90,6 +92,11 @@ def test_only_the_hours_short_of_the_plan_are_proposed_as_misconduct(cast, mra):
     assert (proposed.date, proposed.hours_ending, proposed.status) == (DAY, "17", "proposed")
     events.cancel_event(made, cast.act("staff", reason="Wrong MRA"))
     assert Misconduct.objects.get().status == "withdrawn"
+    again = event(cast, mra)
+    withdraw_case(Misconduct.objects.get(status="proposed"), cast.act("staff", reason="A meter fault."))
+    readings(cast, case.METER, 3000, WORKED_DAY | {"17:15": 400})
+    assert not Misconduct.objects.filter(status="proposed").exists()
+    assert open_misconduct_case(again, cast.act("staff")).hours_ending == "17"
 
 
 @pytest.mark.parametrize(("planned", "kind"), [(9, "deployment"), (10, "test")])
@@ -122,6 +129,12 @@ def test_the_limits_on_events(cast, mra, earlier, then, section):
     assert [problem.section for problem in refusal.value.problems] == [section]
 
 
+def test_an_instruction_that_was_recalled_before_any_contracted_hour_is_no_deployment(cast, mra):
+    event(cast, mra, "19:30", "20:00")
+    event(cast, mra, "14:00", "15:00", NEXT, "test")
+    assert event(cast, mra, day=NEXT).status == "recalled"
+
+
 def test_a_test_is_due_for_recall_an_hour_after_its_ramp(cast, mra):
     made = events.record_event(cast.act("staff"), mra=mra, kind="test", instructed_at=at("14:10"))
     assert events.RECALL.on(made).get().due_at == at("15:40")
@@ -143,8 +156,11 @@ def test_an_agreement_signed_here_needs_its_test_before_any_deployment(cast, mra
     assert deadline.due_at == at("23:59:59", date(2024, 7, 31))
     with pytest.raises(Refused, match="no test before its term"):
         event(cast, mra)
-    event(cast, mra, day=date(2024, 7, 20), kind="qualification")
+    test = event(cast, mra, day=date(2024, 7, 20), kind="qualification")
     assert FIRST_TEST.on(mra).get().status == "met"
+    events.cancel_event(test, cast.act("staff", reason="Another MRA's test."))
+    assert FIRST_TEST.on(mra).get(status="open").due_at == deadline.due_at
+    event(cast, mra, day=date(2024, 7, 22), kind="qualification")
     assert event(cast, mra).status == "recalled"
 
 

@@ -14,6 +14,7 @@ from mra.models.reports import Report
 from mra.services import meters, reports
 from mra.services.duties import NOIE_DATA, raise_monthly_duties
 from mra.services.events import EVENT_REPORT, correct_times
+from mra.services.report_figures import availability_so_far
 from protocols import case
 from protocols.calendar import days
 from protocols.refusals import Refused
@@ -51,7 +52,7 @@ def test_an_issued_event_report_stands_until_another_supersedes_it(cast, mra, ap
     assert alder.get(f"{url}pdf/").status_code == 202
     drain()
     text = " ".join(page.extract_text() for page in PdfReader(io.BytesIO(alder.get(f"{url}pdf/").getvalue())).pages)
-    assert all(each in text for each in ("Failed", "0.857", "0.900", "0.734", "16:30-16:45"))
+    assert all(each in text for each in ("Failed", "0.857", "0.900", "0.734", "16:30-16:45", "Uploaded by ERCOT"))
 
     second = prepared(cast, kind="event", event=made)
     correct_times(made, cast.act("staff", reason="Recording"), instructed_at=at("16:11"), recalled_at=at("17:20"))
@@ -152,3 +153,13 @@ def test_a_draft_whose_data_has_changed_is_not_issued(cast, mra, web, kind):
         reports.issue_report(draft, cast.act("staff"))
     assert "Prepare it again" in web("staff").get(f"/reports/{draft.pk}/").text
     reports.issue_report(prepared(cast, kind=kind, **about), cast.act("staff"))
+
+
+def test_availability_so_far_counts_only_the_days_that_have_passed(cast, mra, web):
+    """August 1 and 2 have 32 contracted intervals, and only the first day has a plan and readings."""
+    plan(cast, first=AUGUST)
+    readings(cast, case.METER, 3000, day=AUGUST)
+    found = availability_so_far(mra, AUGUST, date(2024, 8, 4))
+    assert (found["available"], found["counted"], found["reduction_factor"]) == (16, 32, "0.25")
+    assert "16 of 352 intervals" in web("qse-alder").get(f"/mras/{mra.pk}/availability/?month=2024-08").text
+    assert web("qse-birch").get(f"/mras/{mra.pk}/availability/").status_code in (403, 404)
