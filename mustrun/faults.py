@@ -7,13 +7,15 @@ from django.core.exceptions import DisallowedHost, RequestDataTooBig, TooManyFie
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
+from core.api.protocol import error_body
 from core.faults import is_full_disk, is_outage
 from core.logs import REQUEST_ID
+from protocols.refusals import Problem
 
 
 def fault(request: HttpRequest, status: int, detail: str) -> HttpResponse:
     """Reads no session and no record, since the database may be the cause."""
-    facts = {"detail": detail, "request_id": REQUEST_ID.get()}
+    facts = error_body(Problem(detail)) | {"request_id": REQUEST_ID.get()}
     if request.path.startswith("/api/"):
         return JsonResponse(facts, status=status)
     return HttpResponse(render_to_string("fault.html", facts), status=status)

@@ -1,5 +1,6 @@
 """Opens the installation under MUSTRUN_HOME for a command."""
 
+import gc
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,13 +10,25 @@ from protocols.refusals import Refused
 SCHEMA_LOCK = 0x4D555355
 
 
+@contextmanager
+def loading() -> Iterator[None]:
+    """What is loaded here lives as long as the process, so garbage collection would only waste time on it."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def start_django() -> None:
     import django
 
     # MUSTRUN_HOME may be a folder that others can enter.
     os.umask(0o077)
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "mustrun.settings")
-    django.setup()
+    with loading():
+        django.setup()
 
 
 def find_installation(*, must_exist: bool = True) -> bool:

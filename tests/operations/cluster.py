@@ -94,6 +94,11 @@ class Cluster:
         worker.kill()
         worker.wait()
 
+    def skip_the_wait(self):
+        """Have the sweeper find the unfinished jobs silent at its next look, and not only after the usual time."""
+        self.sql("UPDATE core_job SET updated_at = now() - interval '1 minute' WHERE status IN ('queued', 'running')")
+        self.sql("UPDATE core_routine SET due_at = now() WHERE name = 'sweep-jobs'")
+
     def kill_workers(self):
         for name in list(self.workers):
             self.kill_worker(name)

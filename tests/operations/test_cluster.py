@@ -10,6 +10,7 @@ import pytest
 from celery import Celery
 from pypdf import PdfReader
 
+from core.acts import WRITE_LOCK, writing
 from tests.operations.cluster import BIDDERS, METRICS_TOKEN, Cluster, call_api
 from tests.operations.servers import S3, PostgreSQL, Redis
 from tests.shared import mustrun
@@ -87,6 +88,7 @@ def test_a_worker_is_killed_in_the_middle_of_an_upload(cluster):
     with cluster.pausing_at(READ) as halted:
         pk = upload(cluster)
         cluster.kill_worker(halted()[1])
+    cluster.skip_the_wait()
     assert_read_once(cluster, pk)
     assert job_of(cluster, pk)[1] >= 2
 
@@ -97,6 +99,7 @@ def test_a_worker_is_killed_in_the_middle_of_a_pdf(cluster):
     with cluster.pausing_at("PDF rendered") as halted:
         assert cluster.get(path).status_code == 202
         cluster.kill_worker(halted()[1])
+    cluster.skip_the_wait()
     cluster.until(lambda: cluster.get(path).status_code == 200, "the PDF")
     assert "48,000.00" in PdfReader(io.BytesIO(cluster.get(path).content)).pages[0].extract_text()
     ((document,),) = cluster.sql(
@@ -116,7 +119,8 @@ def test_redis_restarts_and_loses_its_queue(cluster):
     assert_read_once(cluster, pk)
 
 
-def test_the_site_takes_work_while_redis_is_away(cluster):
+def test_the_site_takes_work_after_redis_evicts_its_keys_and_while_it_is_away(cluster):
+    cluster.redis.ask("FLUSHALL")
     assert_read_once(cluster, upload(cluster))
     cluster.redis.stop()
     pk = upload(cluster)
@@ -124,6 +128,7 @@ def test_the_site_takes_work_while_redis_is_away(cluster):
     ready = cluster.get("/readyz")
     assert (ready.status_code, ready.json()["checks"]["queue"]) == (503, "failing")
     cluster.redis.start()
+    cluster.skip_the_wait()
     assert_read_once(cluster, pk)
     assert [worker.poll() for worker in cluster.workers.values()] == [None, None]
     assert cluster.get("/readyz").status_code == 200
@@ -146,8 +151,26 @@ def test_the_database_crashes_and_comes_back(cluster):
     refused = cluster.post("runs/", json=DAY)
     assert (refused.status_code, refused.json()["request_id"]) == (503, refused.headers["X-Request-ID"])
     cluster.postgresql.start()
+    cluster.skip_the_wait()
     assert_read_once(cluster, pk)
     assert [worker.poll() for worker in cluster.workers.values()] == [None, None]
+
+
+def write_while_the_lock_is_held():
+    from django.conf import settings
+    from django.db import OperationalError, connection, transaction
+
+    with transaction.atomic():
+        print(connection.cursor().execute("SHOW transaction_isolation").fetchone()[0])
+    settings.LOCK_SECONDS = 0.1
+    with pytest.raises(OperationalError, match="lock timeout"), writing():
+        pass
+
+
+def test_a_writer_reads_what_is_committed_whatever_the_servers_default_and_does_not_wait_for_ever(cluster):
+    strict = Site(cluster.site.home, **cluster.site.env, PGOPTIONS="-c default_transaction_isolation=serializable")
+    with cluster.holding(WRITE_LOCK):
+        assert strict.call(write_while_the_lock_is_held) == "read committed"
 
 
 def test_a_job_is_delivered_twice(cluster):
