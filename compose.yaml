@@ -33,7 +33,9 @@ services:
     stop_grace_period: 1m
 
   database:
-    image: postgres:15
+    image: docker.io/library/postgres:15
+    # A client that vanishes in the middle of a write must soon give up the write lock.
+    command: [postgres, -c, tcp_keepalives_idle=60, -c, tcp_keepalives_interval=10]
     restart: unless-stopped
     environment:
       POSTGRES_USER: mustrun
@@ -45,7 +47,7 @@ services:
       retries: 24
 
   queue:
-    image: redis:7
+    image: docker.io/library/redis:7
     restart: unless-stopped
     # Jobs are rows in the database, so Redis keeps nothing that must be saved.
     command: [redis-server, --save, "", --requirepass, "${REDIS_PASSWORD:?Set REDIS_PASSWORD in .env}"]

@@ -75,12 +75,12 @@ class Cluster:
         shared |= {"REDIS_URL": redis.url, "MUSTRUN_JOB_SILENCE_SECONDS": "5", "MUSTRUN_LOG_LEVEL": "info"}
         self.site = Site(folder / "web", MUSTRUN_METRICS_TOKEN=METRICS_TOKEN, **shared)
 
-    def ensure_running(self):
+    def ensure_running(self, workers=("first", "second")):
         """Each test starts from a whole cluster, whatever the one before it broke."""
         for server in (self.postgresql, self.redis):
             if not server.process:
                 server.start()
-        for name in ("first", "second"):
+        for name in workers:
             if name not in self.workers:
                 own = {"MUSTRUN_HOME": str(self.folder / name), "PGAPPNAME": name}
                 with (self.folder / f"{name}.log").open("ab") as log:

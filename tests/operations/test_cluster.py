@@ -108,7 +108,9 @@ def test_a_worker_is_killed_in_the_middle_of_a_pdf(cluster):
     assert cluster.logged("core.document", document, "PDF rendered") == 1
 
 
-def test_redis_restarts_and_loses_its_queue(cluster):
+def test_redis_restarts_and_loses_its_queue(shared_cluster):
+    cluster = shared_cluster
+    cluster.ensure_running(workers=())
     cluster.kill_workers()
     pk = upload(cluster)
     assert cluster.redis.ask("LLEN", "default") >= 1
