@@ -77,7 +77,7 @@ class VerifyForm(Form):
                     "treatment": line.treatment,
                     "finding": line.finding,
                 },
-                [f"{line.item}\n{line.kind}", line.reference, Money(line.amount)],
+                [(line.item, line.kind), line.reference, Money(line.amount)],
             )
             for line in self.record.lines.all()
         ]

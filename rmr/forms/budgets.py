@@ -155,7 +155,8 @@ class UnitDataForm(RecordForm):
 
     sections = {
         "The unit": [*BudgetVersion.PARTICULARS, "work_plan", "synchronous_condenser"],
-        "Fuel": [*BudgetVersion.FUEL_TERMS, "fuel_adder_basis", "fuel_contracts"],
+        "Fuel supply": ["gas_pct", "oil_pct", "coal_pct", "fuel_adder", "fuel_adder_basis", "fuel_contracts"],
+        "Fuel use": ["io_a", "io_b", "io_c", "io_d", "startup_fuel_mmbtu"],
         "Variable costs": ["verifiable_costs", "starts", "running"],
     }
 
@@ -271,11 +272,11 @@ class ReviewForm(Form):
         lines = [
             (
                 _values(item, "decision", "comment"),
-                [item.item, f"{item.kind}\n{item.timing}", Money(item.total), _news(item, before)],
+                [(item.item, f"{item.kind} · {item.timing}", _news(item, before)), Money(item.total)],
             )
             for item in version.lines
         ]
-        list_rows(self, "lines", ["Item", "Category and months", "Amount", "To note"], lines)
+        list_rows(self, "lines", ["Item", "Amount"], lines)
 
 
 class ReturnForm(Form):

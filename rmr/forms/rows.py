@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from django import forms
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 
 from core.forms.fields import RowsField
 from core.values import as_text, is_number
@@ -15,9 +15,12 @@ class _Shown(forms.Widget):
         super().__init__()
         self.cell = cell
 
-    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> Any:
-        style = "number" if is_number(self.cell) else "lines"
-        return format_html('<div class="shown {}">{}</div>', style, as_text(self.cell))
+    def render(self, *args: Any, **options: Any) -> Any:
+        """Further values of a tuple are remarks below the first."""
+        fact, *remarks = self.cell if isinstance(self.cell, tuple) else [self.cell]
+        below = format_html_join("", "<small>{}</small>", ([each] for each in remarks if each))
+        style = "number" if is_number(fact) else "lines"
+        return format_html('<div class="shown {}">{}{}</div>', style, as_text(fact), below)
 
 
 class KnownRows(RowsField):

@@ -49,7 +49,8 @@ _FIRST = where(nso_unit__isnull=False)
 class Budget(Record):
     """The negotiation of a unit's budget (3.14.1.11), or of one update to it during the term (3.14.1.13).
 
-    Its period is that of the version last sent, or of the first draft.
+    Its period is that of the version last sent, or of the first draft. An update keeps the agreement's monthly terms
+    in `agreed_capacity`, to tell when they are amended.
     """
 
     workflow = Workflow(
@@ -72,8 +73,8 @@ class Budget(Record):
         Transition("submit", WITH_OWNER, "review", OWNER, "Send to ERCOT", "Version sent", waits=True),
         Transition("edit", WITH_OWNER, SAME, OWNER, "Edit the lines", "Lines edited"),
         Transition("describe", WITH_OWNER, SAME, OWNER, "Describe capital and options", "Items described"),
-        Transition("unit-data", WITH_OWNER, SAME, OWNER & _FIRST, "Unit and fuel data", "Unit data edited"),
-        Transition("capacity", WITH_OWNER, SAME, OWNER, "Capacity and availability", "Capacity edited"),
+        Transition("unit-data", WITH_OWNER, SAME, OWNER & _FIRST, "Enter unit and fuel data", "Unit data edited"),
+        Transition("capacity", WITH_OWNER, SAME, OWNER, "Set capacity and availability", "Capacity edited"),
         Transition("review", ["review"], SAME, STAFF, "Review the lines", "Lines reviewed", waits=True),
         Transition("return", ["review"], "returned", STAFF, "Return to the owner", "Returned"),
         Transition("approve", ["review"], "approved", STAFF, "Approve", "Approved", waits=True),
@@ -107,6 +108,7 @@ class Budget(Record):
     received_at = models.DateTimeField("first received", null=True, editable=False)
     approved_at = models.DateTimeField("approved", null=True, editable=False)
     approved_months = models.JSONField(default=dict, editable=False)
+    agreed_capacity = models.JSONField(default=list, editable=False)
     effective_on = MonthField("in effect from", null=True, blank=True)
     compared = models.JSONField(default=dict, editable=False)
     revised_costs = models.JSONField(default=dict, editable=False)

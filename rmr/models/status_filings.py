@@ -59,7 +59,7 @@ class SeasonRequest(Record):
 
     workflow = Workflow(
         {
-            "requested": State("Under discussion", "waiting", "Record whether the owner and ERCOT agree."),
+            "requested": State("Under discussion", "waiting", "The owner or ERCOT staff record whether they agree."),
             "agreed": State("Agreed", "waiting", "The owner files a change of designation with the new period."),
             "filed": State("Filed", "good"),
             "refused": State("No agreement", "bad", "ERCOT may bring the unit in under an RMR agreement.", aside=True),

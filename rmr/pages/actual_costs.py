@@ -114,14 +114,14 @@ def filed_costs(filing: CostFiling, user: Viewer) -> Blocks:
         yield Note("ERCOT's findings:", "waiting", findings)
 
 
-@FILINGS.panel("Against the budget", order=-3)
+@FILINGS.panel("Against the budget", order=-4)
 def against_budget(filing: CostFiling, user: Viewer) -> Blocks:
     if (planned := approved_lines(filing.agreement).get(filing.month)) is not None:
         budgeted = [(item, item.monthly[filing.month]) for item in planned]
         yield by_category(budgeted, filing.lines.all(), "This filing")
 
 
-@FILINGS.panel("What the runs use", order=-4)
+@FILINGS.panel("What the runs use", order=-3)
 def use_in_runs(filing: CostFiling, user: Viewer) -> Blocks:
     agreement, rows = filing.agreement, []
     calendar = CostCalendar(agreement)

@@ -33,7 +33,7 @@ ANALYSES = Collection(
     Analysis,
     "reliability-analyses",
     about="Study results for an NSO. Market Participants see the final set once the determination is made.",
-    key=["nso", "created_at"],
+    key=["nso", Attribute("created_at", "Entered")],
     columns=["base_case", "last_day"],
     data=[Attribute("findings", called="results", parts=RESULT, costly=True)],
     search=["base_case"],

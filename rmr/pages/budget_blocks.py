@@ -44,7 +44,7 @@ def headline(version: BudgetVersion) -> Figures:
     cost = Link(hourly(version), href(version.budget, "standby-cost/"))
     return Figures(
         [
-            ("Standby Cost", cost, "an hour, over the whole period"),
+            ("Standby Cost", cost, f"an hour, {version.start_date:%b %Y} to {version.stop_date:%b %Y}"),
             ("Without capital", Money(total.incentive + total.no_incentive), "Eligible Costs"),
             ("Capital", Money(total.capital), "earns no incentive"),
             ("Fuel", Money(total.fuel), "paid apart from standby"),
@@ -73,22 +73,21 @@ def reset_outlook(version: BudgetVersion) -> Blocks:
     updated, approved = Decimal(compared["updated"]), Decimal(compared["approved"])
     change = f"{rounded((updated - approved) * 100 / approved, 2):+}%" if approved else "New"
     verdict = "enough to reset it" if test.value else "too little to reset it"
-    yield Figures(
-        [
-            ("As last approved", Money(approved), f"from {first:%B %Y}, without fuel"),
-            ("In this update", Money(updated), "for the same months"),
-            ("Change", Link(change, href(budget, "standby-cost/")), verdict),
-        ]
-    )
-    yield Text(f"Compared with {compared['basis'][0].lower()}{compared['basis'][1:]}.")
+    figures: list[tuple[str, Any, str]] = [
+        ("As last approved", Money(approved), f"from {first:%B %Y}, without fuel"),
+        ("In this update", Money(updated), "for the same months"),
+        ("Change", Link(change, href(budget, "standby-cost/")), verdict),
+    ]
     revised = {date.fromisoformat(month): Money(Decimal(cost)) for month, cost in budget.revised_costs.items()}
     if test.value and budget.status in NEGOTIATED:
         rule = budget_updates.agreement_of(budget).unit.standby_rule
         revised = {month: Money(each.value) for month, each in version.standby(version.costs(), rule, first).items()}
-    if len(set(revised.values())) == 1:
-        yield Facts([(f"Revised Standby Cost from {first} ($/h)", revised[first])])
-    elif revised:
-        yield Table(["Month", "Revised Standby Cost ($/h)"], [[Month(each), revised[each]] for each in sorted(revised)])
+    if revised:
+        figures.append(("New Standby Cost", revised[first], f"an hour, from {first}"))
+    yield Figures(figures)
+    yield Text(f"Compared with {compared['basis'][0].lower()}{compared['basis'][1:]}.")
+    if len(set(revised.values())) > 1:
+        yield Table(["Month", "New Standby Cost ($/h)"], [[Month(each), revised[each]] for each in sorted(revised)])
 
 
 def _decision(item: BudgetItem) -> Badge:
@@ -152,9 +151,12 @@ def by_month(version: BudgetVersion) -> Blocks:
         amounts = {name: [getattr(costs.get(month, Costs()), name) for month in capacity] for name in CLASSES}
         series = [Series(CLASSES[name], each) for name, each in amounts.items() if any(each)]
         yield Chart("The lines that count", [f"{month:%b %y}" for month in capacity], series, "$")
+    agreement = version.budget.agreement
+    by_the_month = not agreement or agreement.unit.standby_rule == "monthly"
     for month, standby in version.standby(costs, "monthly").items():
         each, terms = costs.get(month, Costs()), capacity[month]
-        figures = map(Money, (each.incentive + each.no_incentive, each.capital, each.fuel, standby.value))
+        dollars = (each.incentive + each.no_incentive, each.capital, each.fuel, standby.value if by_the_month else 0)
+        figures = [Money(amount) if amount else None for amount in dollars]
         rows.append([Month(month), terms["capacity_mw"], terms["target_availability_pct"], *figures])
     columns = ["Month", "Capacity (MW)", "Target Availability (%)", "Without capital", "Capital", "Fuel"]
     yield Table([*columns, "Standby by the 2026 rule ($/h)"], rows)
@@ -165,7 +167,9 @@ def unit_data(version: BudgetVersion) -> Blocks:
         yield Facts.of(version, *version.PARTICULARS, "work_plan")
         yield Heading("Fuel and variable costs")
         yield fuel_estimate(version)
-        yield Facts.of(version, "fuel_adder_basis", "fuel_contracts")
+        for label, text in (("Fuel adder", version.fuel_adder_basis), ("Fuel supply", version.fuel_contracts)):
+            if text:
+                yield Text(f"{label}: {text}")
         if version.verifiable_costs:
             yield Text("The unit has approved verifiable costs.")
         yield from _figures("Start", {STARTS[row["start_type"]]: figures_of(row) for row in version.starts})

@@ -1,6 +1,3 @@
-from collections import defaultdict
-from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from django.utils import timezone
@@ -13,7 +10,6 @@ from core.collections import Collection
 from core.values import as_text
 from market.pages.resources import RESOURCES
 from protocols.calendar import day_of
-from protocols.contracted_hours import contracted_hours
 from rmr.forms import evaluations as staff_forms
 from rmr.forms.nsos import PartIiiForm
 from rmr.models.evaluations import Alternative, Need
@@ -79,17 +75,13 @@ def need(unit: NsoUnit, user: Viewer) -> Blocks:
     if unit.deviation:
         yield Note("This determination departs from the criteria (3.14.1.2(3)(c)(v)):", "waiting", [unit.deviation])
         yield Facts.of(unit, "tac_heard_on", "board_heard_on")
-    if relief := needs.relief_needed(unit):
-        by_month: dict[date, set[Any]] = defaultdict(set)
-        first_day = needs.need_begins(unit)
-        for each in relief:
-            by_month[each.month].update(contracted_hours(each.hours_ending, each.days, each.month, first_day))
-        most = max((each.relief_mw for each in relief), default=Decimal(0))
+    if periods := list(unit.needs.all()):
+        hours, most = needs.hours_of_need(unit), max(each.relief_mw for each in periods)
         yield Figures(
             [
                 ("Most relief needed", f"{as_text(most)} MW", f"from a unit of {as_text(unit.max_mw)} MW"),
-                ("Hours of need", sum(map(len, by_month.values())), f"in {len(by_month)} months"),
-                ("Need begins", first_day, ""),
+                ("Hours of need", len(hours), f"in {len({hour.date.replace(day=1) for hour in hours})} months"),
+                ("Need begins", needs.need_begins(unit), ""),
             ]
         )
         yield Table.of(unit.needs.all(), *Need.COLUMNS)

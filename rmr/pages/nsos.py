@@ -168,8 +168,9 @@ def analysis(nso: Nso, user: Viewer) -> Blocks:
     if versions := list(Analysis.objects.visible_to(user).filter(nso=nso)):
         yield from how_it_was_read(versions[0].file_notes)
         yield from findings_blocks(evaluations.current_findings(nso), RESULTS_SHOWN)
-        earlier = [("Superseded", each) for each in versions[1:]]
-        yield Facts([("Base case", versions[0].base_case), ("In full", versions[0]), *earlier])
+        earlier = [Link(day_of(each.created_at), href(each)) for each in versions[1:]]
+        whole = Link("All the results", href(versions[0]))
+        yield Facts([("Base case", versions[0].base_case), ("In full", whole), ("Superseded results", earlier)])
     elif nso.status == "evaluation" and STAFF.could(user):
         yield Text("No results yet. The determination follows them.")
 

@@ -1,13 +1,20 @@
+from fractions import Fraction
+from typing import Any
+
 from core.access import Viewer
 from core.actions import Action
-from core.blocks import Blocks, Table
+from core.blocks import Blocks, Figures, Table
 from core.collections import Collection
+from protocols.calendar import HOUR
+from protocols.exact import rounded
+from protocols.rmr_formulas import WINDOW
 from rmr.forms import outages as forms
 from rmr.models.agreements import RmrAgreement
 from rmr.models.outages import PlannedOutage
 from rmr.pages.agreements import RMR_AGREEMENTS
 from rmr.pages.starting import start_button
 from rmr.services import outages
+from rmr.services.needs import hours_of_need
 
 OUTAGES = Collection(
     PlannedOutage,
@@ -28,6 +35,23 @@ OUTAGES = Collection(
         Action(outages.withdraw_outage),
     ],
 )
+
+
+@OUTAGES.panel("What it takes out", order=-1)
+def effect(outage: PlannedOutage, user: Viewer) -> Blocks:
+    count = -((outage.starts_at - outage.ends_at) // HOUR)
+    window = WINDOW.on(outage.agreement.rules_day)
+    figures: list[tuple[str, Any, str]] = [
+        ("Hours out", count, ""),
+        ("Rolling availability (points)", rounded(-100 * min(count / window, Fraction(1)), 2), "at a steady capacity"),
+    ]
+    if (budget := outage.agreement.budgets.exclude(nso_unit=None).first()) and budget.nso_unit:
+        needed = [
+            hour for hour in hours_of_need(budget.nso_unit) if outage.starts_at - HOUR < hour.start < outage.ends_at
+        ]
+        figures.append(("Hours of need among them", len(needed), "as determined for the NSO"))
+    yield Figures(figures)
+
 
 RMR_AGREEMENTS.actions.append(
     Action(

@@ -43,7 +43,7 @@ def fuel_estimate(terms: Any) -> Facts:
             ("Fuel", ", ".join(f"{as_text(share)}% {name}" for name, share in shares.items() if share)),
             ("Fuel adder ($/MMBtu)", terms.fuel_adder),
             ("Startup fuel (MMBtu)", terms.start_fuel),
-            ("Input/output curve (MMBtu/h at x MW)", curve.replace("+ -", "- ") or "None given"),
+            ("MMBtu an hour at x MW", curve.replace("+ -", "- ") or "None given"),
         ]
     )
 

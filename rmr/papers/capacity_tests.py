@@ -6,8 +6,7 @@ from core.blocks import Block, Facts, Figures, Text
 from core.documents import paper
 from core.values import as_text
 from protocols.calendar import day_of, hour_of
-from protocols.exact import rounded
-from protocols.formula import given
+from protocols.exact import exact, rounded
 from protocols.rmr_formulas import RMRCRF
 from rmr.models.capacity_tests import CapacityTest
 
@@ -18,12 +17,8 @@ def result(test: CapacityTest) -> Iterator[Block]:
     terms = months.filter(month__lte=day_of(test.started_at)).last() or months.first()
     if test.tested_mw is None or terms is None:
         return
-    factor = RMRCRF(
-        RMRTCAP=given("RMRTCAP", test.tested_mw, "The test"),
-        RMRTCAPA=given("RMRTCAPA", test.adjustment_mw, "The test"),
-        RMRCCAP=given("RMRCCAP", terms.capacity_mw, "The agreement"),
-    )
-    kept: Decimal = rounded(factor.value * 100, 2)
+    factor = RMRCRF.function(exact(test.tested_mw), exact(test.adjustment_mw), exact(terms.capacity_mw))
+    kept: Decimal = rounded(factor * 100, 2)
     yield Figures(
         [
             ("Tested Capacity (MW)", test.tested_mw, "By net meter readings"),
@@ -31,11 +26,13 @@ def result(test: CapacityTest) -> Iterator[Block]:
             ("Incentive kept (%)", kept, "Capacity reduction factor, 6.6.6.1"),
         ]
     )
-    yield Text(
-        f"The result applies from {as_text(hour_of(test.started_at).start)} until the next test. Each 1% of shortfall "
-        "takes 2% off the incentive, unless an adjustment makes up all of it:"
-    )
-    yield Text(factor.filled, fixed=True)
+    short = terms.capacity_mw - test.tested_mw
+    if factor < 1:
+        share = rounded(100 * exact(short) / exact(terms.capacity_mw), 4)
+        effect = f"It is {as_text(short)} MW short, or {as_text(share)}%. Each 1% takes 2% off the incentive."
+    else:
+        effect = "The adjustment makes up the shortfall." if short > 0 else "It meets the contracted capacity."
+    yield Text(f"{effect} The result applies from {as_text(hour_of(test.started_at).start)} until the next test.")
 
 
 @paper(

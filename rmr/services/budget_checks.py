@@ -80,7 +80,7 @@ def _unit_problems(version: BudgetVersion) -> Iterator[Problem]:
     if not any(item.category == "primary_fuel" for item in version.lines):
         yield FUEL_BUDGET.problem("Add a line for the primary fuel.")
     if not version.fuel_contracts:
-        yield FUEL_BUDGET.problem("Describe the terms of the fuel supply, under “Unit and fuel data”.")
+        yield FUEL_BUDGET.problem("Describe the terms of the fuel supply.")
     if version.fuel_adder and not version.fuel_adder_basis:
         yield ADDER.problem("Say how the fuel adder was determined.")
     if not any((version.io_a, version.io_b, version.io_c, version.io_d)):
@@ -97,7 +97,7 @@ def _unit_problems(version: BudgetVersion) -> Iterator[Problem]:
 def _table_problems(rows: Any, key: str, wanted: Mapping[str, str], figures: tuple[str, ...]) -> Iterator[Problem]:
     given = {row[key]: row for row in rows if all(row.get(name) is not None for name in figures)}
     if absent := [label for name, label in wanted.items() if name not in given]:
-        yield COST_DATA.problem(f"Without approved verifiable costs, give all the figures for: {', '.join(absent)}.")
+        yield COST_DATA.problem(f"Without approved verifiable costs, give the variable costs for: {', '.join(absent)}.")
     for name, row in given.items():
         if sum(Decimal(row.get(share) or 0) for share in SHARES) != 100:
             yield COST_DATA.problem(f"The fuel shares for “{wanted[name]}” must add up to 100%.")

@@ -34,7 +34,7 @@ from rmr.models.agreements import RmrAgreement
 from rmr.models.budgets import NEGOTIATED, Budget, BudgetItem, BudgetVersion
 from rmr.services.approved_budgets import approved_budgets, approved_costs, capital_costs
 from rmr.services.budget_agreements import capital_terms
-from rmr.services.budget_lines import fitted_capacity
+from rmr.services.budget_lines import figures_of, fitted_capacity, stored
 from rmr.services.renewals import owe
 
 UPDATE = DeadlineRule("rmr-budget-update", "3.14.1.13(1)", "Send the quarterly budget update")
@@ -81,6 +81,25 @@ hooks.ON_EXECUTED.append(keep_update_deadline)
 hooks.ON_TERM_CHANGED.append(keep_update_deadline)
 
 
+def _agreed_capacity(agreement: Agreement) -> list[dict[str, Any]]:
+    return stored(agreement.unit.months.values("month", "capacity_mw", "target_availability_pct"))
+
+
+def _follow_amendments(agreement: Agreement, act: Act) -> None:
+    """An amended figure replaces that of an open update, whose approval would otherwise undo the amendment."""
+    for update in agreement.budgets.filter(nso_unit=None, status__in=NEGOTIATED):
+        agreed, version = _agreed_capacity(agreement), update.latest
+        before = {row["month"]: figures_of(row) for row in update.agreed_capacity}
+        amended = {
+            row["month"]: {name: new for name, new in figures_of(row).items() if new != before[row["month"]][name]}
+            for row in agreed
+            if row["month"] in before
+        }
+        capacity = stored([row | amended.get(row["month"], {}) for row in version.capacity])
+        save_changes(version, {"capacity": capacity}, act.by_system, "Follows an amendment")
+        save_changes(update, {"agreed_capacity": agreed}, act.by_system, "Follows an amendment")
+
+
 def unfinished_update(agreement: Agreement) -> Budget | None:
     return agreement.budgets.filter(status__in=(*NEGOTIATED, "announced")).first()
 
@@ -94,8 +113,12 @@ def start_update(agreement: RmrAgreement, act: Act) -> Budget:
     if unfinished := unfinished_update(agreement):
         raise Refused(f"Finish {unfinished} first.")
     unit, period = agreement.unit, {"start_date": first, "stop_date": last}
-    update = save(Budget(resource=unit.resource, owner=agreement.signer, agreement=agreement, **period), act, "Drafted")
-    capacity = fitted_capacity(list(unit.months.values("month", "capacity_mw", "target_availability_pct")), first, last)
+    agreed = _agreed_capacity(agreement)
+    update = Budget(
+        resource=unit.resource, owner=agreement.signer, agreement=agreement, agreed_capacity=agreed, **period
+    )
+    save(update, act, "Drafted")
+    capacity = fitted_capacity(agreed, first, last)
     version = save(BudgetVersion(budget=update, number=1, capacity=capacity, **period), act, "Drafted")
     for approved in approved_budgets(agreement)[-1:]:
         for item in approved.sent.counted():
@@ -266,6 +289,7 @@ def _drop_overtaken(agreement: Agreement, act: Act) -> None:
 
 for _hooks in (hooks.ON_TERM_CHANGED, hooks.ON_ENDED, hooks.ON_CANCELLED):
     _hooks.append(_drop_overtaken)
+hooks.ON_TERM_CHANGED.append(_follow_amendments)
 
 
 @periodic(timedelta(minutes=15))

@@ -1,7 +1,6 @@
 """A needed unit: its hours of need, Part III, the alternatives and the Board's decision (3.14.1.2(3)(d), (6)-(9))."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -15,8 +14,8 @@ from core.mail import notify
 from core.workflow import transition
 from market.models.notices import Notice
 from market.services.notices import topic_of
-from protocols.calendar import DAY, months
-from protocols.contracted_hours import parse_days, parse_hours_ending
+from protocols.calendar import DAY, Hour, months
+from protocols.contracted_hours import contracted_hours, parse_days, parse_hours_ending
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
 from rmr.models.evaluations import Alternative, Need
 from rmr.models.nsos import NsoUnit, Option
@@ -79,23 +78,15 @@ def open_need(unit: NsoUnit, act: Act) -> None:
         clock.RFP.start(unit, act)
 
 
-@dataclass(frozen=True)
-class Relief:
-    """What one constraint needs in one month."""
-
-    facility: str
-    month: date
-    hours_ending: str
-    days: str
-    relief_mw: Decimal
-
-
-def relief_needed(unit: NsoUnit) -> list[Relief]:
-    return [
-        Relief(need.facility, month, need.hours_ending, need.days, need.relief_mw)
+def hours_of_need(unit: NsoUnit) -> set[Hour]:
+    """The hours in which any constraint needs the unit."""
+    first_day = need_begins(unit)
+    return {
+        hour
         for need in unit.needs.all()
         for month in months(need.first_month, need.last_month)
-    ]
+        for hour in contracted_hours(need.hours_ending, need.days, month, first_day)
+    }
 
 
 def shift_factors(unit: NsoUnit) -> dict[str, Decimal]:

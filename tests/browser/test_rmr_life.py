@@ -53,7 +53,7 @@ def send_first_version(owner, unit):
     open_step(owner, budget, "Describe capital and options")
     fill(owner, capital__0__life_years=10, capital__0__salvage_value=200000, capital__0__macrs_class="7-year")
     send(owner)
-    open_step(owner, budget, "Unit and fuel data")
+    open_step(owner, budget, "Enter unit and fuel data")
     fill(owner, resource_category="Gas steam", notice_address="1 Plant Road", io_b=9, verifiable_costs=True)
     fill(owner, fuel_adder_basis="Last year's invoices.", fuel_contracts="One pipeline.")
     send(owner)

@@ -15,7 +15,9 @@ from protocols.refusals import Refused
 from rmr.services import budgets
 from rmr.services.approved_budgets import approved_totals
 from rmr.services.budget_updates import UPDATE, follow_updates, postpone_reset, reset_standby_cost, start_update
+from rmr.services.outages import submit_outage
 from tests import contracts
+from tests.agreements.signing import amend
 from tests.rmr import budget_steps as steps
 from tests.rmr import nso_steps
 from tests.rmr.budget_steps import CAPITAL, DECEMBER, row
@@ -149,3 +151,25 @@ def test_a_withdrawn_update_is_owed_again(cast, agreement):
     budgets.withdraw_budget(update, owner)
     follow_updates(Act(None, day_start(date(2025, 3, 11))))
     assert [day_of(each.due_at) for each in UPDATE.on(agreement).filter(status="open")] == [date(2025, 4, 1)]
+
+
+@pytest.mark.usefixtures("quick_pdfs")
+def test_approving_an_update_does_not_undo_an_amendment_signed_meanwhile(cast, agreement):
+    owner = cast.act("owner", date(2025, 10, 5))
+    update = start_update(agreement, owner)
+    rows = [{"month": date(2025, n, 1), "capacity_mw": 380, "target_availability_pct": 90} for n in (11, 12)]
+    budgets.set_capacity(update, owner, capacity=rows)
+    budgets.send_version(update, owner)
+    change = {"resource": update.resource, "first_month": DECEMBER, "term": "target_availability_pct", "value": 80}
+    amend(cast, agreement, date(2025, 10, 6), changes=[change])
+    steps.approve(cast, update, date(2025, 10, 7))
+    terms = agreement.unit.months.values_list("capacity_mw", "target_availability_pct")
+    assert list(terms)[-3:] == [(400, 90), (380, 90), (380, 80)]
+
+
+def test_an_outage_shows_the_hours_of_need_that_it_takes(cast, agreement, web):
+    """Friday to Monday has two weekdays, each with four hours of need."""
+    times = {"starts_at": day_start(date(2025, 5, 2)), "ends_at": day_start(date(2025, 5, 6))}
+    outage = submit_outage(cast.act("owner", date(2025, 3, 1)), agreement=agreement, work="Boiler", **times)
+    page = web("staff").get(f"/planned-outages/{outage.pk}/").text
+    assert all(f">{figure}<" in page for figure in ("96", "-2.19", "8"))

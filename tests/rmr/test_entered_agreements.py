@@ -70,5 +70,6 @@ def test_a_corrected_month_shows_in_the_agreements_history(cast, api):
     (step,) = [
         each for each in api("owner").get(f"{url}history/").data["results"] if each["changes"] and each["reason"]
     ]
-    assert step["action"] == "September 2024: Terms set"
+    assert step["action"] == "Terms set"
+    assert step["changes"][0]["label"].startswith("September 2024: ")
     assert [(each["old"], each["new"]) for each in step["changes"]] == [("2000.00", "2100.00")]

@@ -12,6 +12,7 @@ from mustrun.demo.chapters.market import FIRST_MONTH
 from protocols import case
 from protocols.calendar import DAY, month_end
 from rmr.services.agreements import enter_rmr_agreement
+from rmr.services.designations import designate
 
 ORDER = 22
 UNIT = "HAWTHORN_2"
@@ -46,3 +47,4 @@ def build(demo: Demo) -> None:
     plan = data.hourly(start, stop, lambda hour: {"unit": UNIT, "available": True, "hsl_mw": CAPACITY_MW})
     data.upload(demo, case.RMR_HOURS, "hawthorn-2-cop.csv", plan)
     end_finished_terms(demo.act("staff", stop + DAY))
+    designate(resource, demo.act("staff", stop + DAY))
