@@ -22,7 +22,7 @@ CRITERIA = (
 )
 
 
-RESULT = (
+RESULT: Sequence[str | Attribute] = (
     "id",
     "unit__resource",
     *Finding.COLUMNS,

@@ -48,7 +48,7 @@ def _about_determination(nso: Nso) -> Blocks:
 
 
 def _total_mw(nso: Nso) -> Decimal:
-    return sum((unit.max_mw or 0 for unit in nso.units.all()), Decimal(0))
+    return sum((unit.max_mw for unit in nso.units.all() if unit.max_mw), Decimal(0))
 
 
 FORM_FIELDS = [*Nso.PART_I, *Nso.PART_II, *Nso.LIMITS, *Nso.OFFICER, *Nso.NOTARY]

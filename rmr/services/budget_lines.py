@@ -1,6 +1,6 @@
 """The content of a budget's version: from typed rows to items and back, copies, and differences."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -22,7 +22,7 @@ Difference = tuple[str, str, Any, Any]
 _COPIED = (*BudgetVersion.UNIT_DATA, "start_date", "stop_date", "capacity", "starts", "running", "picks")
 
 
-def stored(rows: Rows) -> list[dict[str, Any]]:
+def stored(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
     """Rows as a JSON field keeps them."""
     return as_json([dict(row) for row in rows])
 

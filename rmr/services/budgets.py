@@ -17,6 +17,7 @@ from core.mail import notify
 from core.models.base import about
 from core.models.files import Document
 from core.workflow import assign, creates, transition
+from costs.caps import standing_on
 from protocols.agreement_terms import months_after
 from protocols.calendar import DAY, months
 from protocols.refusals import Problem, Refused, refuse_if_any
@@ -61,6 +62,7 @@ def start_budget(
     budget = save(Budget(resource=resource, owner=nso.owner, nso_unit=nso_unit, **period), act, "Drafted")
     first = {"month": start_date, "capacity_mw": capacity_mw, "target_availability_pct": target_availability_pct}
     where = [nso_unit.unit_name or resource.name or resource.code, nso.site_name, nso.county and f"{nso.county} County"]
+    verifiable = standing_on(resource, act.today)
     version = BudgetVersion(
         budget=budget,
         number=1,
@@ -70,6 +72,7 @@ def start_budget(
         delivery_point=resource.settlement_point,
         meter_location=resource.code,
         notice_address=nso.owner.address,
+        verifiable_costs=bool(verifiable.filing) and not verifiable.lapsed,
         fuel_adder=nso_unit.fuel_adder or 0,
         **period,
     )

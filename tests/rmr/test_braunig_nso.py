@@ -26,7 +26,7 @@ def test_one_of_three_units_is_needed_and_its_rfp_deadline_is_waived(cast):
         "nso-rfp": (date(2024, 5, 2), "waived"),
         "nso-negotiations": (date(2024, 5, 3), "open"),
     }
-    assert len(needs.relief_needed(unit)) == 24
+    assert len({hour.date.replace(day=1) for hour in needs.hours_of_need(unit)}) == 24
     assert needs.shift_factors(unit) == {steps.LINE: Decimal("-0.25")}
 
     steps.part_iii(cast, unit, date(2024, 5, 1))

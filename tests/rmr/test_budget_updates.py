@@ -160,7 +160,7 @@ def test_approving_an_update_does_not_undo_an_amendment_signed_meanwhile(cast, a
     rows = [{"month": date(2025, n, 1), "capacity_mw": 380, "target_availability_pct": 90} for n in (11, 12)]
     budgets.set_capacity(update, owner, capacity=rows)
     budgets.send_version(update, owner)
-    change = {"resource": update.resource, "first_month": DECEMBER, "term": "target_availability_pct", "value": 80}
+    change = {"first_month": DECEMBER, "term": "target_availability_pct", "value": "80"}
     amend(cast, agreement, date(2025, 10, 6), changes=[change])
     steps.approve(cast, update, date(2025, 10, 7))
     terms = agreement.unit.months.values_list("capacity_mw", "target_availability_pct")
