@@ -8,7 +8,7 @@ import polars as pl
 
 from formats import cells, dates, frames, hours, identifiers, limits
 from formats.duplicates import Seen
-from formats.findings import Unreadable
+from formats.findings import Findings, Unreadable
 from protocols.calendar import hours_of
 from protocols.columns import Numbering, by_runs, runs_of
 from protocols.tables import ROW, Table
@@ -26,12 +26,12 @@ def suits(table: Table) -> bool:
     return Seen.suits(table) and any(each.required for each in table.columns if each.name not in table.key)
 
 
-def clean_batches(table: Table, path: Path) -> Iterator[pl.DataFrame]:
+def clean_batches(table: Table, path: Path, findings: Findings) -> Iterator[pl.DataFrame]:
     """Canonical batches, checked for all but duplicates."""
-    return frames.read_ahead(_checked(table, path))
+    return frames.read_ahead(_checked(table, path, findings))
 
 
-def _checked(table: Table, path: Path) -> Iterator[pl.DataFrame]:
+def _checked(table: Table, path: Path, findings: Findings) -> Iterator[pl.DataFrame]:
     with path.open("rb") as file:
         parquet = file.read(4) == b"PAR1"
     row, names = 2, _Names()
@@ -48,6 +48,8 @@ def _checked(table: Table, path: Path) -> Iterator[pl.DataFrame]:
             row += rows.height
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, Unreadable, OSError) as error:
         raise Unusual from error
+    if not parquet and (doubt := identifiers.doubt_about(names.clean)):
+        findings.doubt(doubt)
 
 
 def _check_heading(table: Table, names: list[str]) -> None:

@@ -19,10 +19,14 @@ from formats.options import Options
 from formats.workbooks import read_workbook
 from protocols.refusals import Refused
 
+GZIP = b"\x1f\x8b"
 _DOCUMENTS = (".pdf", ".md", ".doc", ".docx", ".png", ".jpg", ".htm", ".html", ".xsd", ".xslt")
 
 
-def grids(path: Path, options: Options, findings: Findings, part: str = "", depth: int = 0) -> Iterator[Grid]:
+def grids(
+    path: Path, options: Options, findings: Findings, part: str = "", depth: int = 0, packed: int = 0
+) -> Iterator[Grid]:
+    """`packed` is the size that the file had in the zip that held it."""
     findings.part = part
     limits.check_size(path.stat().st_size, limits.FILE_BYTES)
     with path.open("rb") as file:
@@ -40,8 +44,15 @@ def grids(path: Path, options: Options, findings: Findings, part: str = "", dept
                 raise Refused("This kind of document is not read. Save it as xlsx or CSV.")
             else:
                 yield from _members(archive, options, findings, depth)
-    elif start.startswith((b"%PDF", b"\x1f\x8b")):
-        raise Refused("PDF and gzip files are not read. Send CSV, xlsx, Parquet or a zip of them.")
+    elif start.startswith(GZIP):
+        with TemporaryDirectory(prefix="mustrun-") as scratch:
+            inner = limits.gunzip(path, Path(scratch, "unpacked"), packed or path.stat().st_size)
+            with inner.open("rb") as file:
+                if file.read(4).startswith((GZIP, b"PK\x03\x04")):
+                    raise Refused("The gzip holds a workbook or another archive. Send that file itself.")
+            yield from grids(inner, options, findings, part, depth)
+    elif start.startswith(b"%PDF"):
+        raise Refused("A PDF is not read. Send CSV, xlsx, Parquet or a zip of them.")
     elif re.match(rb"(?is)\W*<(!doctype html|html|table)|.*urn:schemas-microsoft-com:office", start):
         raise Refused("This is a web page or an XML spreadsheet. Open it in a spreadsheet, and save it as xlsx or CSV.")
     elif start.lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"<"):
@@ -67,7 +78,7 @@ def _members(archive: zipfile.ZipFile, options: Options, findings: Findings, dep
             if zipfile.is_zipfile(path):
                 with limits.open_zip(path) as inner:
                     limits.check_ratio(sum(each.file_size for each in inner.infolist()), member.compress_size)
-            yield from grids(path, options, findings, quoted(member.filename), depth + 1)
+            yield from grids(path, options, findings, quoted(member.filename), depth + 1, member.compress_size)
             path.unlink()
 
 

@@ -21,7 +21,10 @@ SHEET_ROWS = 1_048_576
 CELL_CHARACTERS = 32_767
 SPREADSHEET_DIGITS = 15
 _DIGITS_AT_RISK = re.compile(r"\d{12,}|0\d+")
-HOW_TO_FILL = {
+WIDEST = 80
+NOTE_HEADINGS = ("Column", "Needed", "What to enter", "Meaning")
+_PATTERNS = {"identifier": "@", "text": "@", "date": "yyyy-mm-dd", "month": "yyyy-mm"}
+_HOW_TO_FILL = {
     "text": "Text",
     "identifier": "Text. Keep the cells formatted as Text, or long IDs lose their last digits.",
     "number": "A number",
@@ -88,7 +91,7 @@ class Workbook:
                 if value is not None:
                     widths[place] = max(widths.get(place, 0), self._write(sheet, line, place, value))
         for place, width in widths.items():
-            sheet.set_column(place, place, min(width + 4, 80))
+            sheet.set_column(place, place, min(width + 4, WIDEST))
         sheet.freeze_panes(1, 0)
         return sheet
 
@@ -133,17 +136,37 @@ def to_xlsx(sheets: Mapping[str, tuple[Sequence[Any], Rows]]) -> bytes:
     return book.close()
 
 
-def template(table: Table) -> bytes:
-    """An empty sheet to fill in, and a sheet of notes on its columns."""
-    book = Workbook()
-    sheet = book.add(table.name, table.names, [])
-    patterns = {"identifier": "@", "text": "@", "date": "yyyy-mm-dd", "month": "yyyy-mm"}
-    notes = []
-    for place, column in enumerate(table.columns):
-        sheet.set_column(place, place, max(len(column.name) + 4, 24), book.format(patterns.get(column.kind, "General")))
-        if column.choices:
-            sheet.data_validation(1, place, SHEET_ROWS - 1, place, {"validate": "list", "source": [*column.choices]})
-        how = f"One of {', '.join(column.choices)}" if column.choices else HOW_TO_FILL.get(column.kind, "")
-        notes.append((column.name, "Required" if column.required else "Optional", how, column.about))
-    book.add("Notes", ("Column", "Needed", "What to enter", "Meaning"), notes)
+def form_workbook(sheets: Mapping[str, tuple[Table, Sequence[Sequence[Any]]]]) -> bytes:
+    """Sheets to fill in, with some rows already given, and notes on every column.
+
+    Text columns are formatted as text, so that a spreadsheet keeps long IDs and does not take 7-10 for a date.
+    """
+    book, notes = Workbook(), []
+    for title, (table, rows) in sheets.items():
+        sheet = book.add(title, table.names, rows)
+        for place, column in enumerate(table.columns):
+            width = max([len(column.name) + 4, 24, *(len(str(row[place] or "")) + 2 for row in rows)])
+            sheet.set_column(place, place, min(width, WIDEST), book.format(_PATTERNS.get(column.kind, "General")))
+            if column.choices:
+                choices = {"validate": "list", "source": [*column.choices]}
+                sheet.data_validation(1, place, SHEET_ROWS - 1, place, choices)
+        notes += [(title, *each) for each in column_notes(table)]
+    first = 0 if len(sheets) > 1 else 1
+    book.add("Notes", ("Sheet", *NOTE_HEADINGS)[first:], [note[first:] for note in notes])
     return book.close()
+
+
+def column_notes(table: Table) -> list[tuple[str, str, str, str]]:
+    return [
+        (
+            column.name,
+            "Required" if column.required else "Optional",
+            f"One of {', '.join(column.choices)}" if column.choices else _HOW_TO_FILL[column.kind],
+            column.about,
+        )
+        for column in table.columns
+    ]
+
+
+def template(table: Table) -> bytes:
+    return form_workbook({table.name: (table, [])})

@@ -1,5 +1,6 @@
 """The most that a file may hold, and the checks that refuse a larger one before it is unpacked."""
 
+import gzip
 import lzma
 import shutil
 import zipfile
@@ -63,6 +64,19 @@ def files_in(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
         for member in named
         if member.filename and not member.is_dir() and not Path(member.filename).name.startswith((".", "~$"))
     ]
+
+
+def gunzip(path: Path, target: Path, packed: int) -> Path:
+    """A gzip declares no size that can be trusted, so the limits are checked as it unpacks."""
+    try:
+        with gzip.open(path) as source, target.open("wb") as out:
+            while block := source.read(2**20):
+                check_size(out.tell() + len(block), FILE_BYTES, "Unpacked, the file")
+                check_ratio(out.tell() + len(block), packed)
+                out.write(block)
+    except (gzip.BadGzipFile, zlib.error, EOFError) as error:
+        raise Refused("The file is a damaged or incomplete gzip. Save or download it again.") from error
+    return target
 
 
 def unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo, target: Path) -> Path:

@@ -8,7 +8,7 @@ from typing import IO
 import polars as pl
 
 from formats import limits
-from formats.containers import grids
+from formats.containers import GZIP, grids
 from formats.findings import Findings
 from formats.layouts import Layout, find_layout
 from formats.options import Options
@@ -36,7 +36,7 @@ def headings_in(table: Table, path: Path, options: Options) -> list[str]:
 
 def _lines(file: IO[bytes], size: int) -> int | None:
     sample = file.read(_SAMPLE)
-    if sample.startswith((b"PK", b"PAR1", b"\xd0\xcf", b"<")):
+    if sample.startswith((GZIP, b"PK", b"PAR1", b"\xd0\xcf", b"<")):
         return None
     return size * max(sample.count(b"\n"), 1) // max(len(sample), 1)
 
@@ -61,7 +61,7 @@ def _source_rows(path: Path) -> int | None:
 class Progress:
     """Compares the row reached with the rows in the file: counted for Parquet, and from a sample of lines for text.
 
-    A workbook does not tell its length, so its share stays at zero.
+    A workbook or gzip does not tell its length, so its share stays at zero.
     """
 
     def __init__(self, path: Path) -> None:

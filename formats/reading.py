@@ -113,7 +113,7 @@ class Reading:
         done = 0
         if bulk.suits(self.table) and self.options == AS_WRITTEN:
             try:
-                for rows in bulk.clean_batches(self.table, self.path):
+                for rows in bulk.clean_batches(self.table, self.path, findings):
                     done = rows[ROW][-1]
                     yield rows
             except bulk.Unusual:

@@ -83,16 +83,19 @@ class Records:
                 else:
                     advice = f"{identifiers.ADVICE} If they are right, put an apostrophe before each."
                     self.findings.add(f"{sign}, so a spreadsheet has rounded them. {advice}", row=row, column=name)
+            elif doubt := identifiers.doubt_about(rows):
+                self.findings.doubt(doubt)
 
     def _watch_ids(self, texts: pl.DataFrame) -> None:
-        """Gathers each column's long IDs with their first rows, until one shows that they are whole."""
+        """Gathers each column's long IDs with their first rows."""
         if not (self.grid.separator or self.grid.from_workbook):
             return
         for name in (each.name for each in self.table.columns if each.kind == "identifier"):
-            seen = self.long_ids.setdefault(name, {})
-            if name in self.layout.places and (not seen or identifiers.rounded_digits(seen)):
+            if name in self.layout.places:
+                seen = self.long_ids.setdefault(name, {})
                 long = texts.select(name, ROW).unique(name, keep="first", maintain_order=True)
-                seen |= dict(long.filter(pl.col(name).str.contains(r"^[1-9][0-9]{15,}$")).head(1000).iter_rows())
+                for each, row in long.filter(pl.col(name).str.contains(r"^[1-9][0-9]{15,}$")).iter_rows():
+                    seen.setdefault(each, row)
 
     def _check_daily(self, rows: pl.DataFrame) -> None:
         """EIA's weekly and monthly averages come under the same headings as its daily prices."""

@@ -13,13 +13,23 @@ TEMPERATURE = ("F", "C")
 _SPELLINGS = {unit.lower(): unit for unit in (*ENERGY, *POWER, *TEMPERATURE)}
 _SPELLINGS |= {"fahrenheit": "F", "degf": "F", "celsius": "C", "degc": "C", "kwhs": "kWh"}
 _SPELLINGS |= {"tmpf": "F", "tmpc": "C", "hourlydrybulbtempf": "F", "hourlydrybulbtempc": "C"}
+_SPELT_OUT = re.compile(
+    r"(?<![a-z])(?:(k|kilo|m|mega|g|giga)[\W_]*)?w(?:atts?)?"
+    r"(?:[\W_]*(h|hrs?|hours?)(?![\s_]*(?:\d|end|begin)))?(?![a-z])"
+)
+"""As in "K Wh", "kW-hr" or "kilowatt hours", of which one word alone is another unit. "kW hour 1" is kW."""
+
+
+def _joined(unit: re.Match[str]) -> str:
+    return f"{(unit[1] or ' ')[0]}w{'h' if unit[2] else ''}"
 
 
 def unit_in(heading: str) -> str:
     """The unit that a heading or column name holds. A rate such as $/MWh or W/m² holds none."""
     if re.search(r"[$¢]|/\s*[km]?wh?\b|\b[km]?w\s*/|(?<![a-z])(per|price|cost)(?![a-z])", heading.lower()):
         return ""
-    words = re.findall(r"[a-z]+", re.sub(r"(?i)(?<=[a-z]{3})(?=[km]wh?\b)", " ", heading).lower())
+    apart = re.sub(r"(?i)(?<=[a-z]{3})(?=[km]wh?\b)", " ", heading).lower()
+    words = re.findall(r"[a-z]+", _SPELT_OUT.sub(_joined, apart))
     return next((_SPELLINGS[word] for word in reversed(words) if word in _SPELLINGS), "")
 
 

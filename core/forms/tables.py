@@ -46,7 +46,7 @@ def option_fields(names: Iterable[str] | None = None, prefix: str = "") -> dict[
 
 def _option_field(about: Any) -> forms.Field:
     shared = {"label": about["label"], "help_text": about["help"], "required": False}
-    choices = [("", "As the file says"), *((each, each) for each in about["choices"])]
+    choices = [("", "As the file says"), *about["choices"].items()]
     return (
         forms.ChoiceField(choices=choices, **shared) if about["choices"] else forms.CharField(max_length=500, **shared)
     )

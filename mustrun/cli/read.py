@@ -61,7 +61,7 @@ def command(table: str, file: Path, **given: str | None) -> None:
 command.params += [
     click.Option(
         [_flag(name)],
-        type=click.Choice(about["choices"], case_sensitive=False) if about["choices"] else str,
+        type=click.Choice([*about["choices"]], case_sensitive=False) if about["choices"] else str,
         help=about["help"],
     )
     for name, about in ABOUT.items()

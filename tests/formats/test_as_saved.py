@@ -1,8 +1,11 @@
 """Files as people and spreadsheets leave them."""
 
+import gzip
+
 import polars as pl
 import pytest
 
+from formats import limits
 from formats.options import Options
 from formats.previews import Progress, headings_in
 from protocols.case import FUEL_PRICES, METER, MRA_SITES, RMR_MONTHS
@@ -196,3 +199,59 @@ def test_naming_a_column_does_not_change_its_unit(refusal):
 def test_rounded_ids_do_not_slip_through_the_fast_path(refusal):
     rows = "".join(f"1044372000000{n}100,2024-08-20,1,1,5\n" for n in range(3))
     assert "rounded" in refusal(METER, f"site,date,hour_ending,interval,kwh\n{rows}")[0].message
+
+
+def _meter(*sites):
+    return "site,date,hour_ending,interval,kwh\n" + "".join(f"{each},2024-08-20,1,1,5\n" for each in sites)
+
+
+@pytest.mark.parametrize("heading", ["site", "ESI ID"], ids=["fast path", "full reader"])
+@pytest.mark.parametrize(
+    ("rounded", "whole_count", "doubted"),
+    [
+        (["1008901023812340000000"], 50, True),
+        ([f"1044372100000{n}100" for n in range(5)], 20, True),
+        (["10443721000001100"], 20, False),
+        ([f"1044372100000{n}100" for n in range(5)], 500, False),
+    ],
+)
+def test_rounded_ids_among_whole_ones_get_a_note_unless_chance_explains_them(
+    read, heading, rounded, whole_count, doubted
+):
+    whole = [f"10443720000{n:04}17" for n in range(whole_count)]
+    assert len(read(METER, _meter(*whole, *rounded).replace("site", heading))) == whole_count + len(rounded)
+    assert (rounded[0] in read.notes) == doubted
+
+
+@pytest.mark.parametrize(
+    ("unit", "kwh"),
+    [
+        *((each, "8") for each in ("K Wh", "kW h", "kW-hr", "kW·h", "KW Hours", "kilowatt-hours", "kilo watt hour")),
+        ("MW hrs", "8000"),
+        ("Watt-hours", "0.008"),
+        ("kilowatts", "2"),
+        ("kW hour 1", "2"),
+    ],
+)
+def test_a_unit_written_in_several_words(read, unit, kwh):
+    assert read(METER, f"site,Interval Start,Usage ({unit})\nA,2024-08-20 00:00,8\nA,2024-08-20 00:15,8")[0] == (
+        f"A,2024-08-20,1,N,1,{kwh}"
+    )
+
+
+def test_a_unit_that_is_not_known_is_asked_for(refusal):
+    assert refusal(METER, "site,Interval Start,G Wh\nA,2024-08-20 00:00,8")[0].field == "columns"
+
+
+def test_gzip_is_read_alone_or_in_a_zip(read):
+    packed = gzip.compress(_meter("A").encode())
+    assert read(METER, packed) == read(METER, zipped(**{"a.csv.gz": packed})) == ["A,2024-08-20,1,N,1,5"]
+
+
+def test_a_gzip_that_is_cut_short_nested_or_too_large_is_refused(refusal, monkeypatch):
+    packed = gzip.compress(_meter(*range(2000)).encode())
+    assert "incomplete gzip" in refusal(METER, packed[:-5])[0].message
+    assert "another archive" in refusal(METER, gzip.compress(packed))[0].message
+    assert "200 times" in refusal(METER, gzip.compress(b"0" * 2**25, 6))[0].message
+    monkeypatch.setattr(limits, "FILE_BYTES", len(packed) + 1)
+    assert "Unpacked" in refusal(METER, packed)[0].message
