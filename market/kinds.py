@@ -20,7 +20,7 @@ KINDS: dict[str, "DataKind"] = {}
 class DataKind:
     """Later uploads replace earlier rows with the same key. In `kept` columns, a blank leaves the earlier value.
 
-    `own(participant)` gives the sites or resources that a participant may send rows for; without it only staff upload.
+    `own(participant)` gives the sites or resources that `senders` may send rows for; without it only staff upload.
     Participants must leave `kept` columns blank. They load a `forward` kind themselves when it changes no past day, and
     otherwise staff load it. They load an `informative` kind for any day, since no amount depends on it.
     Each of `on_loaded(upload, act)` runs in the transaction that loads it.
@@ -28,6 +28,7 @@ class DataKind:
 
     table: Table
     own: Callable[[Any], Iterable[str]] | None = None
+    senders: tuple[str, ...] = ("qse", "resource_entity")
     kept: tuple[str, ...] = ()
     forward: bool = False
     informative: bool = False
@@ -36,9 +37,15 @@ class DataKind:
     def __post_init__(self) -> None:
         KINDS[self.table.name] = self
 
+    def open_to(self, participant: Any) -> bool:
+        """None is ERCOT."""
+        return participant is None or bool(self.own and participant.kind in self.senders)
 
-def choices() -> list[tuple[str, str]]:
-    return [(name, kind.table.title) for name, kind in KINDS.items()]
+
+def choices(participant: Any = None) -> list[tuple[str, str]]:
+    """What the participant may send, by title."""
+    titles = [(name, kind.table.title) for name, kind in KINDS.items() if kind.open_to(participant)]
+    return sorted(titles, key=lambda each: each[1].lower())
 
 
 def own_sites(participant: Any) -> Iterable[str]:
@@ -54,7 +61,7 @@ def own_resources(participant: Any) -> Iterable[str]:
 DataKind(case.PRICES)
 DataKind(case.FUEL_PRICES, kept=("fip", "fop", "cfip"))
 DataKind(case.LOAD)
-DataKind(case.METER, own=own_sites)
+DataKind(case.METER, own=own_sites, senders=("qse", "tdsp"))
 DataKind(case.BASELINES)
 DataKind(case.GENERATION)
 DataKind(case.MRA_HOURS, own=own_resources, kept=("telemetry_available", "followed"), forward=True)

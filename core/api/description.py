@@ -24,7 +24,7 @@ Everything that Mustrun's pages do, through the same forms and services.
 | To | Call |
 |---|---|
 | Submit an offer | `GET rfps/?status=open`, `POST offers/` for a draft, then `POST offers/{id}/submit/` |
-| Upload meter data | `GET uploads/template.xlsx?table=meter` for the columns, `POST uploads/` \
+| Upload meter data | `GET uploads/columns/?table=meter` for the columns, `POST uploads/` \
 with `table` and `file`, then `GET uploads/{id}/` until `status` is not `reading` |
 | Fetch a statement | `GET statements/`, then `amounts.csv`, `case.zip` and `pdf/` below its `url`. \
 `pdf/` answers 202 until it is rendered. |

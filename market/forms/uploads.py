@@ -35,7 +35,7 @@ class MeaningForm(_OptionFields):
             if name in stated and f"={stated[name]}" in dict(choices):
                 self.initial[COLUMN + name] = f"={stated.pop(name)}"
         self.initial["columns"] = _joined(stated)
-        named = {"The values and times": [*option_fields()], "Which column is which": [COLUMN + n for n in labels]}
+        named = {"Which column is which": [COLUMN + n for n in labels], "The values and times": [*option_fields()]}
         self.__dict__["sections"] = named
 
     def clean(self) -> dict[str, Any]:
@@ -50,19 +50,39 @@ def _joined(headings: dict[str, str]) -> str:
 
 
 class KindForm(Form):
-    table = forms.ChoiceField(label="Kind of data", choices=kinds.choices)
+    table = forms.ChoiceField(
+        label="Kind of data",
+        choices=kinds.choices,
+        error_messages={"invalid_choice": "“%(value)s” is not a kind of data that you may send."},
+    )
+
+    def prepare(self) -> None:
+        table: Any = self.fields["table"]
+        offered = kinds.choices(self.user.participant)
+        table.choices = offered if len(offered) == 1 else [("", "Choose…"), *offered]
+
+
+class AnyKindForm(Form):
+    table = forms.ChoiceField(label="Kind of data", choices=kinds.choices, required=False)
+
+    def prepare(self) -> None:
+        table: Any = self.fields["table"]
+        table.choices = [("", "All"), *kinds.choices(self.user.participant)]
 
 
 class UploadForm(KindForm, _OptionFields):
-    file = forms.FileField(help_text="CSV, TSV, Excel, Parquet or a zip, in ERCOT's layout or a template's.")
-    load_at_once = forms.BooleanField(label="Skip the preview, and load it as soon as it passes", required=False)
+    file = forms.FileField(help_text="CSV, TSV, Excel, Parquet or Green Button XML. It may be in a zip or gzip.")
+    load_at_once = forms.BooleanField(
+        label="Skip the preview, and load it as soon as it passes",
+        help_text="A participant loads its plans and COPs for days to come, and its telemetry. Staff load the rest.",
+        required=False,
+    )
 
-    sections = {
-        "File": ["table", "file", "load_at_once"],
-        DOUBT: [*option_fields()],
-    }
+    sections = {DOUBT: [*option_fields()]}
+    field_order = ["table", "file", "load_at_once"]
 
     def prepare(self) -> None:
-        if self.user.participant_id:
-            table: Any = self.fields["table"]
-            table.choices = [(name, title) for name, title in kinds.choices() if kinds.KINDS[name].own]
+        super().prepare()
+        sendable = (kind for kind in kinds.KINDS.values() if kind.open_to(self.user.participant))
+        if not any(kind.forward or kind.informative for kind in sendable):
+            self.fields["load_at_once"].widget = forms.HiddenInput()

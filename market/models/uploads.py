@@ -25,7 +25,7 @@ class Upload(Record):
     workflow = Workflow(
         {
             "reading": State("Reading", "active", "A worker is reading the file."),
-            "checked": State("Checked", "waiting", "Nothing counts until it is loaded. Staff load data for past days."),
+            "checked": State("Checked", "waiting", "The file is sound. Nothing counts until it is loaded."),
             "loaded": State("Loaded", "good", "New runs use this data, except where a later upload replaces it."),
             "refused": State("Refused", "bad", "Nothing was loaded. Correct the file, or say what it means.", True),
             "discarded": State("Discarded", aside=True),
@@ -61,12 +61,14 @@ class Upload(Record):
     rows = models.BigIntegerField(null=True, editable=False)
     first_day = models.DateField(null=True, editable=False)
     last_day = models.DateField(null=True, editable=False)
-    notes = models.JSONField(default=list, editable=False)
-    gaps = models.JSONField(default=dict, editable=False)
-    headings = models.JSONField(default=list, editable=False)
+    notes = models.JSONField("how it was read", default=list, editable=False)
+    name_count = models.BigIntegerField("sites, Resources, QSEs or points", null=True, editable=False)
+    missing_count = models.BigIntegerField("missing rows", null=True, editable=False)
+    gaps = models.JSONField("first gaps", default=list, editable=False)
+    headings = models.JSONField("the file's headings", default=list, editable=False)
     problems = models.JSONField(default=list, editable=False)
     loaded_at = models.DateTimeField("loaded", null=True, editable=False)
-    layer = models.PositiveIntegerField("version of this data", null=True, editable=False)
+    layer = models.PositiveIntegerField("place in the order of loading", null=True, editable=False)
     imported = models.BooleanField(default=False, editable=False)
 
     readers = ERCOT | SENDER

@@ -1,48 +1,59 @@
 from core.access import Viewer
 from core.actions import Action
 from core.attributes import Attribute
-from core.blocks import Blocks, Figures, Heading, Note, Table
+from core.blocks import Blocks, Buttons, Figures, Heading, Note, Table, Text
 from core.collections import Ask, Collection, Download, href
 from core.files import scan
 from core.forms.tables import rows_of
 from core.problems import problem_table
 from core.values import Code, Link
-from formats.exports import template
+from formats.exports import NOTE_HEADINGS, column_notes, template
 from formats.headings import title_of
 from formats.options import ABOUT
-from market.forms.uploads import COLUMN, KindForm, MeaningForm, UploadForm
-from market.kinds import KINDS
+from market.forms.uploads import COLUMN, AnyKindForm, KindForm, MeaningForm, UploadForm
+from market.kinds import KINDS, choices
 from market.models.uploads import Upload
 from market.services import uploads
 
 ROWS_SHOWN = 10
 
+
+def _before_uploading(_: None) -> Blocks:
+    yield Text("Send a file as its publisher lays it out, or start from a template. It is read whole or not at all.")
+    yield Buttons([Link("Columns and templates", f"{UPLOADS.href}columns/")])
+
+
 UPLOADS = Collection(
     Upload,
     "uploads",
     menu="Market",
-    about="Prices, load, meter data, generation, plans and COPs. A correction is a new upload.",
+    about="Meter data, plans, prices and other data by the day or hour. A correction is a new upload.",
     empty="No data yet. Upload a file as its publisher lays it out, or start from a template.",
     key=["name"],
     columns=[
         "table",
         "first_day",
         "last_day",
-        "rows",
-        Attribute("participant", "Sent by", lambda each: each.participant or "ERCOT"),
-        "created_at",
+        Attribute("rows", called="row_count"),
+        Attribute("participant", blank="ERCOT"),
+        Attribute("created_at", "Sent"),
     ],
     fields=[
-        "layer",
         "loaded_at",
-        "options",
-        "imported",
-        Attribute("sha256", "SHA-256 of the file", lambda each: Code(each.file_id)),
+        Attribute("options", holds=dict[str, str]),
+        Attribute("sha256", "SHA-256 of the file", lambda each: Code(each.file_id), holds=Code),
     ],
-    data=["notes", "gaps", "problems", "headings"],
+    data=[
+        Attribute("layer", called="load_order"),
+        "imported",
+        "name_count",
+        "missing_count",
+        *(Attribute(name, holds=list[str]) for name in ("notes", "gaps", "headings")),
+        "problems",
+    ],
     search=["name"],
-    filters=["table", "last_day"],
-    create=Action(uploads.upload_file, UploadForm, label="Upload a file"),
+    filters=["table", "participant", "last_day"],
+    create=Action(uploads.upload_file, UploadForm, _before_uploading, label="Upload a file"),
     actions=[
         Action(
             uploads.load_upload,
@@ -62,35 +73,47 @@ def problems(upload: Upload, user: Viewer) -> Blocks:
         if asked and Upload.workflow.transitions["reread"].open_to(user, upload):
             yield Note("The file may be fine. Say what it means:", "waiting", [_question(upload, n) for n in asked])
         yield problem_table(upload.problems)
+        links = [Link("Columns and template", f"{UPLOADS.href}columns/?table={upload.table}")]
+        if UPLOADS.create and UPLOADS.create.open_to(user):
+            links.insert(0, Link("Upload a corrected file", f"{UPLOADS.href}new/?table={upload.table}"))
+        yield Buttons(links)
 
 
 def _question(upload: Upload, option: str) -> Link:
     if option == "columns" and upload.headings:
         return Link("Which column is which", href(upload, f"reread/#id_{COLUMN}{upload.kind.table.names[0]}"))
-    return Link(f"{ABOUT[option]['label']}: {ABOUT[option]['help']}", href(upload, f"reread/#id_{option}"))
+    return Link(ABOUT[option]["help"].removesuffix("."), href(upload, f"reread/#id_{option}"))
 
 
 @UPLOADS.panel("Preview", order=-1)
 def preview(upload: Upload, user: Viewer) -> Blocks:
     if not upload.data_id:
         return
-    table, gaps = upload.kind.table, upload.gaps
-    named = [(f"{title_of(table.key[0])}s", gaps["names"], "")]
-    days = (
-        ("Days", (upload.last_day - upload.first_day).days + 1, f"{upload.first_day} to {upload.last_day}")
-        if upload.first_day and upload.last_day
-        else ("Days", 0, "")
-    )
-    yield Figures(
-        [("Rows", upload.rows, ""), days, *(named if gaps["names"] else []), ("Missing rows", gaps["missing"], "")]
-    )
+    table, first_day, last_day = upload.kind.table, upload.first_day, upload.last_day
+    if upload.status == "checked" and not Upload.workflow.transitions["load"].open_to(user, upload):
+        yield Note("It waits on ERCOT staff's home page for them to load it.", "waiting")
+    days = [("Days", (last_day - first_day).days + 1, f"{first_day} to {last_day}")] if first_day and last_day else []
+    named = [(f"{title_of(table.key[0])}s", upload.name_count, "")] if upload.name_count else []
+    missing = [("Missing rows", upload.missing_count, "")] if "hour_ending" in table.key else []
+    yield Figures([("Rows", upload.rows, ""), *days, *named, *missing])
     if upload.notes:
         yield Note("How the file was read:", "active", upload.notes)
-    if gaps["listed"]:
-        yield Note("The first gaps:", "waiting", gaps["listed"])
+    if upload.gaps:
+        yield Note("The first gaps:", "waiting", upload.gaps)
     yield Heading("First rows, as read")
     first = rows_of(scan(upload.data_id).head(ROWS_SHOWN).collect())
     yield Table([*map(title_of, table.names)], [[row[name] for name in table.names] for row in first])
+
+
+@UPLOADS.panel("Loaded data for the same days")
+def overlapping(upload: Upload, user: Viewer) -> Blocks:
+    if upload.status not in ("checked", "loaded") or not upload.first_day:
+        return
+    others = Upload.objects.visible_to(user).filter(table=upload.table, status="loaded").exclude(pk=upload.pk)
+    others = others.filter(first_day__lte=upload.last_day, last_day__gte=upload.first_day).order_by("-layer")
+    if others.exists():
+        yield Text("Where two uploads hold the same row, the one loaded later counts. The latest are listed.")
+        yield Table.of(others[:ROWS_SHOWN], "first_day", "last_day", "rows", "loaded_at", link=True)
 
 
 @UPLOADS.view("original.file", "Original file")
@@ -98,7 +121,18 @@ def original(ask: Ask) -> Download:
     return Download(ask.record.name, ask.record.file)
 
 
-@UPLOADS.list_view("template.xlsx", "Templates", form=KindForm, about="An empty workbook with the columns explained.")
+@UPLOADS.list_view(
+    "columns", "Columns and templates", form=AnyKindForm, about="Headings may be in any order, case and spacing."
+)
+def columns(ask: Ask) -> Blocks:
+    for name, title in choices(ask.user.participant):
+        if ask.values["table"] in ("", name):
+            yield Heading(title)
+            yield Table(NOTE_HEADINGS, [[Code(column), *rest] for column, *rest in column_notes(KINDS[name].table)])
+            yield Buttons([Link("Template (Excel)", f"{UPLOADS.href}template.xlsx?table={name}")])
+
+
+@UPLOADS.list_view("template.xlsx", "Template", form=KindForm, listed=False, about="An empty workbook to fill in.")
 def blank_template(ask: Ask) -> Download:
     table = KINDS[ask.values["table"]].table
     return Download(f"{table.name}.xlsx", template(table))

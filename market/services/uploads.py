@@ -14,6 +14,7 @@ from core.acts import Act, Forbidden, writing
 from core.audit import save
 from core.files import Received, local_path, store_table
 from core.jobs import Attempt, job
+from core.mail import notify
 from core.models.files import StoredFile
 from core.models.participants import Participant
 from core.workflow import creates, transition
@@ -59,8 +60,8 @@ def _stated(options: dict[str, str]) -> dict[str, str]:
 @creates(STAFF | PARTICIPANT | SYSTEM)
 def upload_file(act: Act, *, table: str, file: Received, load_at_once: bool = False, **options: str) -> Upload:
     sender = act.user.participant if act.user else None
-    if sender and not KINDS[table].own:
-        raise Forbidden(f"Only ERCOT staff upload {KINDS[table].table.title}.")
+    if not KINDS[table].open_to(sender):
+        raise Forbidden(f"{KINDS[table].table.title} is not a kind of data that you may send.")
     upload = Upload(table=table, name=file.name, file=file.file, options=_stated(options), participant=sender)
     save(upload, act, "Uploaded")
     read_upload.enqueue(upload, load=load_at_once)
@@ -69,7 +70,8 @@ def upload_file(act: Act, *, table: str, file: Received, load_at_once: bool = Fa
 
 @transition(Upload, "reread")
 def reread_upload(upload: Upload, act: Act, **options: str) -> None:
-    upload.options, upload.problems, upload.data = _stated(options), [], None
+    upload.options, upload.problems, upload.data, upload.notes, upload.gaps = _stated(options), [], None, [], []
+    upload.rows = upload.first_day = upload.last_day = upload.name_count = upload.missing_count = None
     read_upload.enqueue(upload, load=False)
 
 
@@ -101,7 +103,7 @@ def _pass(upload: Upload, act: Act, checked: Checked, headings: Iterable[str] = 
     found, upload.headings = checked.coverage, [*headings]
     upload.data, upload.notes, upload.problems = checked.data, checked.notes, []
     upload.rows, upload.first_day, upload.last_day = found.rows, found.first_day, found.last_day
-    upload.gaps = {"names": found.names, "missing": found.missing, "listed": list(map(str, found.gaps))}
+    upload.name_count, upload.missing_count, upload.gaps = found.names, found.missing, [*map(str, found.gaps)]
 
 
 def _give_up(upload: Upload, act: Act, refusal: Refused) -> None:
@@ -154,11 +156,19 @@ def load_upload(upload: Upload, act: Act) -> None:
 @transition(Upload, "discard")
 def discard_upload(upload: Upload, act: Act) -> None:
     """The original file stays."""
+    _tell_sender(upload, act, "discarded")
 
 
 @transition(Upload, "withdraw")
 def withdraw_upload(upload: Upload, act: Act) -> None:
     """Earlier versions of its rows count again."""
+    _tell_sender(upload, act, "withdrawn")
+
+
+def _tell_sender(upload: Upload, act: Act, done: str) -> None:
+    """A sender must not go on believing that its data counts."""
+    if upload.participant and not (act.user and act.user.participant):
+        notify(upload, upload.participant, f"Your upload {upload} was {done}", "Its rows do not count in new runs.")
 
 
 def load_table(act: Act, table: Table, checked: Checked, name: str, **values: Any) -> Upload:

@@ -31,7 +31,7 @@ def readings():
 def test_nothing_counts_until_loaded_and_the_original_is_kept(api):
     text = f"{METER}A,{DAY},1,1,5\n"
     upload = send(api("staff"), "meter", text)
-    assert (upload["status"], upload["rows"], readings()) == ("checked", 1, [])
+    assert (upload["status"], upload["row_count"], readings()) == ("checked", 1, [])
     api("staff").post(upload["actions"]["load"])
     assert readings() == [(1, 5)]
     assert api("auditor").get(f"{upload['url']}original.file").getvalue().decode() == text
@@ -40,7 +40,7 @@ def test_nothing_counts_until_loaded_and_the_original_is_kept(api):
 def test_a_correction_replaces_only_its_rows_until_it_is_withdrawn(api):
     send(api("staff"), "meter", f"{METER}A,{DAY},1,1,5\nA,{DAY},1,2,6\n", load_at_once=True)
     correction = send(api("staff"), "meter", f"{METER}A,{DAY},1,2,7.5\n", load_at_once=True)
-    assert (correction["layer"], readings()) == (2, [(1, 5), (2, Decimal("7.5"))])
+    assert (correction["load_order"], readings()) == (2, [(1, 5), (2, Decimal("7.5"))])
     api("staff").post(correction["actions"]["withdraw"], {"reason": "Wrong file"})
     assert readings() == [(1, 5), (2, 6)]
 
@@ -83,3 +83,24 @@ def test_a_qse_cannot_set_or_erase_what_ercot_records(cast, api):
     send(api("staff"), "mra_hours", flagged, load_at_once=True)
     send(api("qse-alder"), "mra_hours", f"mra,date,hour_ending,planned_mw\nASH_RETAIL,{day},15,8\n", load_at_once=True)
     assert uploaded(case.MRA_HOURS, day, day).frame().select("planned_mw", pl.col("followed")).rows() == [(8, False)]
+
+
+def test_a_sender_is_offered_only_its_kinds_and_hears_when_staff_discard_its_file(cast, api, web, mailoutbox):
+    contracts.mra(cast)
+    assert "Meter data" in (form := web("tdsp").get("/uploads/new/").text)
+    assert "Operating Plans" not in form
+    assert "Skip the preview" not in form
+    upload = send(api("qse-alder"), "meter", f"{METER}{contracts.SITE},{DAY},1,1,5\n")
+    mailoutbox.clear()
+    api("staff").post(f"{upload['url']}discard/")
+    drain()
+    (mail,) = mailoutbox
+    assert ("was discarded" in mail.subject, cast.users["qse-alder"].email in mail.bcc) == (True, True)
+
+
+def test_a_file_refused_on_a_second_reading_keeps_no_figures_of_the_first(api):
+    upload = send(api("staff"), "meter", f"{METER}A,{DAY},1,1,5\n")
+    api("staff").post(upload["actions"]["reread"], {"unit": "F"})
+    drain()
+    again = api("staff").get(upload["url"]).data
+    assert (again["status"], again["row_count"], again["first_day"]) == ("refused", None, None)
