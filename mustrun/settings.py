@@ -234,13 +234,16 @@ REST_KNOX = {"AUTH_HEADER_PREFIX": "Bearer", "TOKEN_TTL": timedelta(days=environ
 SPECTACULAR_SETTINGS = {
     "TITLE": "Mustrun API",
     "VERSION": "1",
-    "DESCRIPTION": "Send `Authorization: Bearer TOKEN`. Amounts are decimal strings; negative ones are paid by ERCOT. "
-    "A time without an offset is CPT. Each record lists under `actions` what you may do to it now.",
-    "SERVE_INCLUDE_SCHEMA": False,
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "/static/icon.svg",
-    "SWAGGER_UI_SETTINGS": {"docExpansion": "none", "filter": True, "deepLinking": True, "validatorUrl": None},
-    "POSTPROCESSING_HOOKS": [],
+    "SWAGGER_UI_SETTINGS": {
+        "docExpansion": "none",
+        "filter": True,
+        "deepLinking": True,
+        "validatorUrl": None,
+        "defaultModelsExpandDepth": -1,
+    },
+    "POSTPROCESSING_HOOKS": ["core.api.description.complete"],
 }
 
 # Monitoring

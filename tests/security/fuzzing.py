@@ -1,6 +1,7 @@
 """Sends the API what Schemathesis makes of its OpenAPI schema, on the demo's records and through WSGI."""
 
 import copy
+import json
 import re
 import sys
 import traceback
@@ -11,20 +12,19 @@ from django import forms
 from django.core import signals
 from django.core.wsgi import get_wsgi_application
 from django.db import close_old_connections
-from drf_spectacular.drainage import GENERATOR_STATS
-from drf_spectacular.generators import SchemaGenerator
-from drf_spectacular.validation import validate_schema
 from hypothesis import HealthCheck, Phase, given, seed, settings
 from schemathesis import GenerationMode
 
+from core.api.description import openapi
 from tests.security.market import HOST, actor_for, undone
 from tests.security.routes import API, routes
 
 
-def _with_real_choices(operation, form):
+def _with_real_choices(schema, operation, form):
     """Random ids and versions would be refused before any service ran."""
     operation = copy.deepcopy(operation)
     for content in operation.get("requestBody", {}).get("content", {}).values():
+        content["schema"] = copy.deepcopy(schema["components"]["schemas"][content["schema"]["$ref"].split("/")[-1]])
         properties = content["schema"].get("properties", {})
         properties.pop("version", None)
         for name, field in form.fields.items():
@@ -45,7 +45,7 @@ def _operations(schema):
             if method == "GET" and not any(each["in"] == "query" for each in operation.get("parameters", [])):
                 continue
             if route.action and (record or not route.on_record):
-                operation = _with_real_choices(operation, route.action.build(who.user, record))
+                operation = _with_real_choices(schema, operation, route.action.build(who.user, record))
             yield path, method, operation | {"responses": {"200": {"description": ""}}, "security": []}, who, record
 
 
@@ -62,12 +62,12 @@ def fuzz(examples, random_seed, only=""):
     signals.request_started.disconnect(close_old_connections)
     signals.request_finished.disconnect(close_old_connections)
     signals.got_request_exception.connect(lambda **_: raised.append(sys.exception()), weak=False)
-    schema = SchemaGenerator().get_schema(public=True)
+    schema = json.loads(openapi())
     wanted = [each for each in _operations(schema) if re.search(only, each[0])]
     paths = {}
     for path, method, operation, *_ in wanted:
         paths.setdefault(path, {})[method.lower()] = operation
-    loaded = schemathesis.openapi.from_dict({"openapi": schema["openapi"], "info": schema["info"], "paths": paths})
+    loaded = schemathesis.openapi.from_dict(schema | {"paths": paths, "security": []})
     loaded.app = application
     limits = settings(
         max_examples=examples,
@@ -90,9 +90,7 @@ def fuzz(examples, random_seed, only=""):
         for mode in list(GenerationMode) if examples > 5 else [GenerationMode.POSITIVE]:
             cases = loaded[path][method].as_strategy(generation_mode=mode, path_parameters=ids)
             seed(random_seed)(limits(given(case=cases)(_sending(send, who))))()
-    validate_schema(schema)
-    complaints = [*GENERATOR_STATS._warn_cache, *GENERATOR_STATS._error_cache]
-    return {"faults": faults, "statuses": statuses, "operations": len(wanted), "complaints": complaints}
+    return {"faults": faults, "statuses": statuses, "operations": len(wanted)}
 
 
 def _sending(send, who):

@@ -98,7 +98,7 @@ def _hand_written():
         address = "/" + re.sub("KEY|ID", "1", re.sub(r"\(.*", "email/", route.name)).lstrip("/")
         for who in map(person, ROLE_OF if THOROUGH or route.name != "/" else ["visitor"]):
             reach = who.reach(route.name)
-            if route.name == "api/v1/schema/" or reach == OWN or (reach == "key" and address.startswith("/accounts/")):
+            if reach == OWN or (reach == "key" and address.startswith("/accounts/")):
                 continue
             answer = who.ask("GET", address)
             refused = is_refused(answer) and route.name != "accounts/3rdparty/login/error/"

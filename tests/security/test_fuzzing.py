@@ -23,10 +23,6 @@ def fuzzed(demo_home, tmp_path_factory):
     return run(fuzz_the_demo, demo_home, tmp_path_factory.mktemp("fuzzing"), examples, seed)
 
 
-def test_the_schema_is_valid_and_made_without_warnings(fuzzed):
-    assert fuzzed["complaints"] == []
-
-
 def test_schemathesis_finds_no_server_error(fuzzed):
     assert fuzzed["faults"] == {}
     statuses = fuzzed["statuses"]

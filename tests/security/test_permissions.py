@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.security import leaks, refusals
+from tests.security import conformance, leaks, refusals
 from tests.security.extras import add_missing_records
 from tests.security.market import run
 from tests.security.routes import NONE, ROLES, routes
@@ -36,7 +36,12 @@ def test_admins_can_do_what_staff_can():
 
 def try_everything():
     add_missing_records()
-    return {"doors": refusals.try_closed_doors(), "ids": leaks.send_foreign_ids(), "values": leaks.look_for_secrets()}
+    return {
+        "doors": refusals.try_closed_doors(),
+        "ids": leaks.send_foreign_ids(),
+        "values": leaks.look_for_secrets(),
+        "schema": conformance.check_answers(),
+    }
 
 
 @pytest.fixture(scope="module")
@@ -58,3 +63,9 @@ def test_no_protected_value_reaches_a_visitor_or_a_rival_and_no_sealed_one_an_ad
     assert tried["values"]["faults"] == []
     assert all(tried["values"]["secrets"].values())
     assert tried["values"]["seen_by_their_party"]
+
+
+def test_the_schema_is_valid_types_every_key_and_describes_what_the_api_answers(tried):
+    found = tried["schema"]
+    assert (found["complaints"], found["untyped"], found["faults"]) == ([], [], [])
+    assert found["checked"] > 200
