@@ -72,7 +72,7 @@ def problems(upload: Upload, user: Viewer) -> Blocks:
         asked = dict.fromkeys(each["field"] for each in upload.problems if each.get("field") in ABOUT)
         if asked and Upload.workflow.transitions["reread"].open_to(user, upload):
             yield Note("The file may be fine. Say what it means:", "waiting", [_question(upload, n) for n in asked])
-        yield problem_table(upload.problems)
+        yield problem_table(upload.problems, ["row", "column"])
         links = [Link("Columns and template", f"{UPLOADS.href}columns/?table={upload.table}")]
         if UPLOADS.create and UPLOADS.create.open_to(user):
             links.insert(0, Link("Upload a corrected file", f"{UPLOADS.href}new/?table={upload.table}"))

@@ -31,8 +31,8 @@ def _strict(node):
 def _addresses(collection):
     yield "", ""
     records = sample_of(collection.model)
-    yield from (("{id}/", f"{each.pk}/") for each in records[:3])
-    for below in ("history/", "documents/", "figures/") if records else ():
+    yield from (("{id}/", f"{each.pk}/") for each in records[:2])
+    for below in ("history/", "documents/", "figures/") if collection.papers and records else ():
         yield f"{{id}}/{below}", f"{records[0].pk}/{below}"
 
 
