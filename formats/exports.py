@@ -10,6 +10,7 @@ from typing import Any
 
 import xlsxwriter
 
+from formats.headings import title_of
 from formats.writing import FORMULA_START
 from protocols.calendar import CPT
 from protocols.refusals import Refused
@@ -157,12 +158,13 @@ def form_workbook(sheets: Mapping[str, tuple[Table, Sequence[Sequence[Any]]]]) -
 
 
 def column_notes(table: Table) -> list[tuple[str, str, str, str]]:
+    """Under `NOTE_HEADINGS`."""
     return [
         (
             column.name,
             "Required" if column.required else "Optional",
             f"One of {', '.join(column.choices)}" if column.choices else _HOW_TO_FILL[column.kind],
-            column.about,
+            column.about or title_of(column.name),
         )
         for column in table.columns
     ]

@@ -9,7 +9,7 @@ from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 from drf_spectacular.generators import SchemaGenerator
 
-from core.api.shapes import Schema
+from core.api.shapes import Schema, described
 from core.collections import COLLECTIONS, PAGES
 
 INTRODUCTION = """\
@@ -58,11 +58,11 @@ def complete(result: dict[str, Any], **_: Any) -> dict[str, Any]:
     result = _with_references(result, added := {})
     if clash := named.keys() & added.keys():
         raise ValueError(f"Two different schemas are called {clash.pop()}.")
-    about = {each.slug: f"{each.title}. {each.about}" for each in COLLECTIONS.values()}
-    about = {path.partition("/")[0]: f"{view.title}. {view.about}" for path, view in PAGES.items()} | about
+    about = {each.slug: described(each.slug, each.title, each.about) for each in COLLECTIONS.values()}
+    about = {path.partition("/")[0]: described(path, view.title, view.about) for path, view in PAGES.items()} | about
     return result | {
         "info": result["info"] | {"description": INTRODUCTION},
-        "tags": [{"name": name, "description": words.strip()} for name, words in sorted(about.items())],
+        "tags": [{"name": name, "description": words} for name, words in sorted(about.items())],
         "security": [{"token": []}],
         "components": {
             "schemas": dict(sorted((result["components"]["schemas"] | added).items())),

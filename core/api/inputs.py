@@ -32,8 +32,7 @@ _FIELDS: list[tuple[Any, Schema]] = [
 
 
 def of_field(name: str, field: Any) -> Schema:
-    label = str(field.label or capfirst(name.replace("_", " ")))
-    about = f"{label}{'' if label.endswith(('.', '?')) else '.'} {field.help_text}".strip()
+    about = shapes.described(name, str(field.label or capfirst(name.replace("_", " "))), field.help_text)
     schema = next(schema for kind, schema in _FIELDS if isinstance(field, kind))
     if isinstance(field, fields.RowsField):
         schema = array(_of_form(field.form.base_fields))  # type: ignore[attr-defined]
@@ -55,9 +54,9 @@ def of_field(name: str, field: Any) -> Schema:
 
 
 def _of_form(declared: dict[str, Any], *, partial: bool = False) -> Schema:
-    """An optional value is cleared with null."""
+    """Required fields come first. An optional value is cleared with null."""
     required = [name for name, field in declared.items() if field.required and field.initial is None and not partial]
-    described = {name: of_field(name, field) for name, field in declared.items()}
+    described = {name: of_field(name, declared[name]) for name in [*required, *declared]}
     properties = {
         name: each if declared[name].required or each.get("format") == "binary" else shapes.or_null(each)
         for name, each in described.items()

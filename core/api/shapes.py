@@ -11,6 +11,7 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints, is
 from django.apps import apps
 from django.core.exceptions import FieldDoesNotExist
 from django.db import models
+from django.utils.text import slugify
 
 from core.attributes import Attribute, attributes
 from core.models.fields import MonthField
@@ -39,15 +40,22 @@ def or_null(schema: Schema) -> Schema:
 
 
 def choice(options: Iterable[tuple[Any, Any]], about: str) -> Schema:
-    """The values, with their labels after `about` where these say more."""
+    """The values, which follow `about` with their labels if any of those says more."""
     labels = {value: str(label) for value, label in options}
-    said = [
-        f"- `{value}`: {label}"
-        for value, label in labels.items()
-        if value != "" and label.lower().replace("-", " ") != str(value).lower().replace("_", " ").replace("-", " ")
-    ]
+    named = {value: label for value, label in labels.items() if value != ""}
+    if all(slugify(label) == slugify(str(value).replace("_", " ")) for value, label in named.items()):
+        listed = f"One of {', '.join(f'`{value}`' for value in named)}."
+    else:
+        listed = "\n".join(f"- `{value}`: {label}" for value, label in named.items())
     kind = INTEGER if all(isinstance(value, int) for value in labels) else text()
-    return kind | {"enum": [*labels], "description": "\n\n".join([about, "\n".join(said)]).strip()}
+    return kind | {"enum": [*labels], "description": f"{about}\n\n{listed}"}
+
+
+def described(key: str, label: str, help_text: str) -> str:
+    """A label that only repeats the key gives way to the help text."""
+    if help_text and slugify(label) == slugify(key.replace("_", " ")):
+        return str(help_text)
+    return f"{label}{'' if label.endswith(('.', '?')) else '.'} {help_text}".strip()
 
 
 BOOLEAN = {"type": "boolean"}
@@ -153,7 +161,7 @@ def source_of(attribute: Attribute, model: Any) -> tuple[Any, bool]:
 
 def of_attribute(attribute: Attribute, model: Any) -> Schema:
     source, optional = source_of(attribute, model)
-    about = f"{attribute.title(model)}. {getattr(source, 'help_text', '')}".strip()
+    about = described(attribute.key, attribute.title(model), getattr(source, "help_text", ""))
     if attribute.parts:
         part = attribute.holds or source.related_model
         schema = array(whole(**{each.key: of_attribute(each, part) for each in attributes(attribute.parts)}))

@@ -9,6 +9,7 @@ from django.urls import URLPattern, path
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
 from drf_spectacular.views import SpectacularSwaggerSplitView
 
+from core.access import SYSTEM
 from core.actions import Action
 from core.api import answers, description, endpoints, inputs, shapes
 from core.api.serializers import detail_serializer_of, serializer_of, type_name
@@ -57,7 +58,8 @@ def _outcomes(collection: Collection, action: Action) -> dict[int, OpenApiRespon
 
 def _acting(collection: Collection, action: Action, name: str) -> Operation:
     row = action.transition
-    words = [action.about if isinstance(action.about, str) else "", f"For {(row or action.service).who.label}."]
+    party = (row or action.service).who.label.replace(f" or {SYSTEM.label}", "")
+    words = [action.about if isinstance(action.about, str) else "", f"For {party}."]
     if row and row.sources:
         sources = " or ".join(f"`{source}`" for source in row.sources)
         words.append(f"From the status {sources} to `{row.target}`." if row.target else f"In the status {sources}.")

@@ -92,7 +92,8 @@ def preview(upload: Upload, user: Viewer) -> Blocks:
     table, first_day, last_day = upload.kind.table, upload.first_day, upload.last_day
     if upload.status == "checked" and not Upload.workflow.transitions["load"].open_to(user, upload):
         yield Note("It waits on ERCOT staff's home page for them to load it.", "waiting")
-    days = [("Days", (last_day - first_day).days + 1, f"{first_day} to {last_day}")] if first_day and last_day else []
+    span = f"{first_day}" if first_day == last_day else f"{first_day} to {last_day}"
+    days = [("Days", (last_day - first_day).days + 1, span)] if first_day and last_day else []
     named = [(f"{title_of(table.key[0])}s", upload.name_count, "")] if upload.name_count else []
     missing = [("Missing rows", upload.missing_count, "")] if "hour_ending" in table.key else []
     yield Figures([("Rows", upload.rows, ""), *days, *named, *missing])
@@ -127,8 +128,14 @@ def original(ask: Ask) -> Download:
 def columns(ask: Ask) -> Blocks:
     for name, title in choices(ask.user.participant):
         if ask.values["table"] in ("", name):
+            kind = KINDS[name]
+            closed = kind.kept if ask.user.participant else ()
+            rows = [
+                [Code(column), "Leave blank: ERCOT fills it in" if column in closed else needed, *rest]
+                for column, needed, *rest in column_notes(kind.table)
+            ]
             yield Heading(title)
-            yield Table(NOTE_HEADINGS, [[Code(column), *rest] for column, *rest in column_notes(KINDS[name].table)])
+            yield Table(NOTE_HEADINGS, rows)
             yield Buttons([Link("Template (Excel)", f"{UPLOADS.href}template.xlsx?table={name}")])
 
 
