@@ -73,7 +73,9 @@ def _acting(collection: Collection, action: Action, name: str) -> Operation:
 
 
 def _viewing(view: View, name: str) -> dict[str, Operation]:
-    file = _ok(inputs.FILE, "The file.", mimetypes.guess_type(view.path)[0] or "*/*")
+    media_type = mimetypes.guess_type(view.path)[0] or "*/*"
+    content = shapes.text() if media_type.startswith("text/") else inputs.FILE
+    file = _ok({"type": "object"} if media_type == "application/json" else content, "The file.", media_type)
     responses = file if "." in view.path else _ok(answers.PANEL, "What the page shows.")
     more = {
         "parameters": inputs.query_parameters(view.form.base_fields if view.form else {}),

@@ -45,6 +45,7 @@ UPLOADS = Collection(
     ],
     data=[
         Attribute("layer", called="load_order"),
+        "rows",
         "imported",
         "name_count",
         "missing_count",
