@@ -33,6 +33,7 @@ function addRow(rows, copy) {
       input.value = input.type === "month" && before[n].value ? nextMonth(before[n].value) : before[n].value;
     });
   }
+  added.filter((input) => input.type === "number").forEach(echo);
   fitTables();
   added[0].focus();
 }
@@ -43,6 +44,16 @@ document.addEventListener("click", ({ target }) => {
   if (target.matches(".menu-toggle")) target.setAttribute("aria-expanded", document.body.classList.toggle("menu-open"));
   document.querySelectorAll("details.more[open]").forEach((menu) => (menu.open = menu.contains(target)));
 });
+
+// A long number is shown again below its field, with separators, so that a zero too many stands out.
+function echo(input) {
+  if (input.nextElementSibling?.matches(".echo")) input.nextElementSibling.remove();
+  if (!/^-?\d{6,}(\.\d*)?$/.test(input.value)) return;
+  const grouped = input.value.replace(/\d+/, (whole) => BigInt(whole).toLocaleString("en-US"));
+  input.after(Object.assign(document.createElement("small"), { className: "echo", textContent: grouped }));
+}
+document.querySelectorAll("input[type=number]").forEach(echo);
+document.addEventListener("input", ({ target }) => target.type === "number" && echo(target));
 
 // The menu keeps the groups that the user has opened.
 for (const group of document.querySelectorAll("#menu details")) {
