@@ -102,6 +102,10 @@ class LongTermForm(Form):
         label="Approved by the Board on", required=False, help_text="Needed to take an RMR term beyond a year."
     )
 
+    def prepare(self) -> None:
+        if self.record and not (_agreement(self.record).service == "rmr" and self.record.stop_date):
+            self.fields["board_approved_on"].widget = forms.HiddenInput()
+
 
 class SignAmendmentForm(SignForm):
     paper = for_signature
@@ -115,7 +119,7 @@ class ExtensionForm(LongTermForm):
 
 
 class TerminationForm(Form):
-    ground = forms.ChoiceField(choices=Termination.Ground.choices)
+    ground = forms.ChoiceField(choices=Termination.Ground.choices, widget=forms.RadioSelect)
     last_day = DateField(label="Last day of service", required=False, help_text="Blank: the earliest that is allowed.")
     resource = RecordField(
         Resource.objects.all(),

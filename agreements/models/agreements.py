@@ -97,7 +97,12 @@ class Agreement(Represented):
         Transition("execute", ["signing", "held"], "executed", SYSTEM, "Execute", "Executed"),
         Transition("post", BINDING, SAME, STAFF & _HERE, "Post publicly", "Posted publicly", waits=True),
         Transition(
-            "exit-strategy", BINDING, SAME, STAFF & where(service="rmr"), "Record the exit strategy", "Exit strategy"
+            "exit-strategy",
+            BINDING,
+            SAME,
+            STAFF & where(service="rmr"),
+            "Record the exit strategy",
+            "Exit strategy recorded",
         ),
         Transition("amend", ["executed"], SAME, _EITHER, "Propose an amendment", "Amendment proposed"),
         Transition("extend", ["executed"], SAME, STAFF, "Extend", "Extended"),
@@ -114,14 +119,6 @@ class Agreement(Represented):
         Transition("breach", ["executed"], SAME, STAFF | _RMR_SIGNER, "Give notice of a breach", "Notice of a breach"),
         Transition("force-majeure", BINDING, SAME, _EITHER, "Claim Force Majeure", "Force Majeure claimed"),
         Transition("add-capital-item", ["executed"], SAME, STAFF, "Add a capital item", "Capital item added"),
-        Transition(
-            "no-outages",
-            ["executed"],
-            SAME,
-            PARTIES & where(service="rmr"),
-            "Report no Planned Outages",
-            "No Planned Outages proposed",
-        ),
         Transition("end", ["executed"], "ended", SYSTEM, "End", "Term ended"),
         Transition("void", ["executed"], "cancelled", SYSTEM, "Void", "Terminated before its Start Date"),
         Transition(

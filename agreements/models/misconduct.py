@@ -18,7 +18,7 @@ class Misconduct(Record):
         {
             "proposed": State("Proposed", "waiting", "The Participant may respond. Staff then decide."),
             "answered": State("Answered", "waiting", "Staff decide whether it is excused."),
-            "unexcused": State("Unexcused", "bad", "The day is charged in its next settlement.", aside=True),
+            "unexcused": State("Unexcused", "bad", "Each later run of the day charges it.", aside=True),
             "excused": State("Excused", "good", "Nothing is charged.", aside=True),
             "withdrawn": State("Withdrawn", next="There was no Misconduct Event.", aside=True),
         },

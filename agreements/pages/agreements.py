@@ -11,11 +11,13 @@ from agreements.services import agreements
 from core.access import PUBLIC, Viewer
 from core.actions import Action
 from core.attributes import Attribute
-from core.blocks import Blocks, Note, Table
+from core.blocks import Blocks, Facts, Note, Table
 from core.collections import COLLECTIONS, Collection
 from core.values import status_of
 from market.models.resources import Resource
 from market.pages.resources import RESOURCES
+
+_SIGNING = ("owner", "effective_date", "board_approved_on", "board_resolution", "signed_on", "posted_at")
 
 
 def _origin(agreement: Agreement) -> str:
@@ -28,20 +30,14 @@ SHARED = Collection(
     key=["number", "title"],
     columns=["qse", "start_date", "stop_date"],
     fields=[
-        "owner",
-        "effective_date",
-        "board_approved_on",
-        "board_resolution",
-        "signed_on",
+        *_SIGNING,
         "legal_text",
-        "posted_at",
-        "exit_strategy_on",
-        "exit_strategy",
         Attribute("origin", get=_origin, page_only=True),
     ],
     data=["signed_outside", "imported"],
+    open_data=_SIGNING,
     search=["number", "title", "qse__name"],
-    filters=["qse", "owner", "stop_date"],
+    filters=["qse", "stop_date"],
     public=True,
     actions=[
         Action(
@@ -58,11 +54,19 @@ SHARED.panel("Signatures", order=-5)(signing.signatures)
 SHARED.view("wording", "Read the agreement", when=lambda agreement: not agreement.signed_outside)(signing.wording)
 
 
+_RMR_ONLY: dict[str, list[Any]] = {
+    "fields": ["exit_strategy_on", "exit_strategy"],
+    "filters": ["owner"],
+    "actions": [signing.EXIT_STRATEGY],
+}
+
+
 def agreement_collection(model: type[Agreement], slug: str, **own: Any) -> Collection:
-    own["data"] = [*SHARED.data, *own.get("data", ())]
-    if model.SERVICE != "rmr":
-        own["filters"] = [name for name in SHARED.filters if name != "owner"]
-    made = replace(SHARED, model=model, slug=slug, actions=[*SHARED.actions], papers=[*SHARED.papers], **own)
+    """`own` adds to the shared fields, data, filters, actions and papers, and replaces anything else."""
+    extra = _RMR_ONLY if model.SERVICE == "rmr" else {}
+    for name in ("fields", "data", "open_data", "filters", "actions", "papers"):
+        own[name] = [*getattr(SHARED, name), *extra.get(name, ()), *own.get(name, ())]
+    made = replace(SHARED, model=model, slug=slug, **own)
     made.panels, made.views = [*SHARED.panels], [*SHARED.views]
     return made
 
@@ -71,6 +75,14 @@ def agreement_collection(model: type[Agreement], slug: str, **own: Any) -> Colle
 def still_to_do(agreement: Agreement, user: Viewer) -> Blocks:
     if agreement.status == "draft" and (problems := agreements.problems_of(agreement)):
         yield Note("The terms are not complete.", "waiting", list(map(str, problems)))
+
+
+@SHARED.panel("Signing", who=PUBLIC)
+def signing_for_the_public(agreement: Agreement, user: Viewer) -> Blocks:
+    """Its parties see these among the details."""
+    facts = Facts.of(agreement, *_SIGNING)
+    if facts.filled and not agreement.inside().allows(user, agreement):
+        yield facts
 
 
 @RESOURCES.panel("Agreements", who=PUBLIC)

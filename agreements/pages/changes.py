@@ -168,6 +168,13 @@ ASSIGNMENTS = Collection(
     **_OF_AN_AGREEMENT,
 )
 
+
+@ASSIGNMENTS.panel("What it does", order=-1)
+def effect(assignment: Assignment, user: Viewer) -> Blocks:
+    if assignment.status not in ("refused", "withdrawn"):
+        yield Text(assignments.what_follows(assignment))
+
+
 CAPITAL_ITEMS = Collection(
     CapitalItem,
     "capital-items",
@@ -227,7 +234,8 @@ SHARED.actions += [
     Action(
         assignments.request_assignment,
         forms.AssignmentForm,
-        "One to an Affiliate or successor, or as collateral, needs no consent unless a company is in Default.",
+        "The assignee accepts it, and ERCOT consents. Passing your own place to an Affiliate or successor, or as "
+        "collateral, needs no consent unless a company is in Default.",
     ),
     Action(capital.add_later_capital_item, forms.NewCapitalItemForm, "It counts toward the repayment at the end."),
 ]

@@ -4,6 +4,7 @@ from agreements.forms import conduct as forms
 from agreements.models.agreements import BINDING, Agreement
 from agreements.models.breaches import Breach, ForceMajeure
 from agreements.models.misconduct import UNDECIDED, Misconduct
+from agreements.models.signatures import other_side
 from agreements.pages.agreements import SHARED
 from agreements.papers import letters
 from agreements.services import breaches, misconduct
@@ -11,7 +12,7 @@ from core.access import STAFF, Viewer
 from core.actions import Action
 from core.attributes import Attribute
 from core.blocks import Blocks, Buttons, Figures, Note, Table, Text
-from core.collections import Collection
+from core.collections import Collection, href
 from core.values import Link
 from protocols.calendar import day_of
 
@@ -28,8 +29,8 @@ def _what_follows(case: Misconduct) -> Blocks:
         yield Note(f"{counted} With {limit} or more, {case.agreement.signer} is in automatic Default.", "bad")
     else:
         yield Text(f"{counted} A total of {limit} is an automatic Default.")
-    section = letters.CHARGE_SECTIONS[case.agreement.service]
-    yield Text(f"An unexcused Operating Day is charged once, however many events it has (Protocols {section}).")
+    charge = letters.misconduct_charge(case.agreement)
+    yield Text(f"An unexcused Operating Day is charged {charge}, however many events it has.")
 
 
 MISCONDUCT = Collection(
@@ -114,6 +115,13 @@ def cure(breach: Breach, user: Viewer) -> Blocks:
         yield Figures(figures)
 
 
+@BREACHES.panel("Remedy", who=other_side(""), order=-2)
+def remedy(breach: Breach, user: Viewer) -> Blocks:
+    if breach.status == "default" and breach.agreement.status == "executed":
+        yield Text("A Default ends nothing by itself. You may terminate the agreement, or waive the Default.")
+        yield Buttons([Link("Terminate for this Default", href(breach.agreement, "terminate/?ground=default"))])
+
+
 FORCE_MAJEURE = Collection(
     ForceMajeure,
     "force-majeure",
@@ -168,7 +176,10 @@ def conduct(agreement: Agreement, user: Viewer) -> Blocks:
         Table.of(agreement.force_majeure.all(), "side", "ended_on", "status", link=True),
     ]
     yield from (table for table in tables if table.rows)
-    links = [Link("Open a misconduct case", "/misconduct/new/")] if STAFF.could(user) else []
+    links = []
+    if STAFF.could(user):
+        first, *others = agreement.resources()
+        links.append(Link("Open a misconduct case", f"/misconduct/new/{'' if others else f'?resource={first.pk}'}"))
     if len(tables[0].rows) == MOST_SHOWN:
         links.append(Link("All misconduct cases", f"/misconduct/?agreement={agreement.pk}"))
     if links:

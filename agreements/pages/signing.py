@@ -48,8 +48,12 @@ ACTIONS = [
         about="Anyone can then download the public copy, which leaves out the protected schedules. Read it first.",
         when=lambda agreement: not agreement.posted_at,
     ),
-    Action(signing.record_exit_strategy, ExitStrategyForm, when=lambda agreement: agreement.status == "executed"),
 ]
+EXIT_STRATEGY = Action(
+    signing.record_exit_strategy,
+    ExitStrategyForm,
+    when=lambda agreement: agreement.status == "executed" or signing.EXIT_STRATEGY.on(agreement).filter(status="open"),
+)
 
 
 def signatures(agreement: Agreement, user: Viewer) -> Blocks:

@@ -7,6 +7,7 @@ from typing import Any
 from agreements.keepers import keeper_of
 from agreements.models.changes import Amendment
 from agreements.papers.agreements import ERCOT_NAME, LEFT_OUT, capital_table, signature_blocks
+from agreements.papers.letters import without_capital
 from core.access import PUBLIC
 from core.attributes import Attribute, shown
 from core.blocks import Block, Facts, Heading, Table, Text
@@ -39,7 +40,8 @@ def changes(amendment: Amendment, protected: bool) -> Iterator[Block]:
     if amendment.stop_date:
         yield Text(
             f"The Stop Date moves from {amendment.former_stop_date} to {amendment.stop_date}. "
-            "Added months take the terms of the last month under contract, except as changed here."
+            "Except as changed here, added months take the terms of the last month under contract"
+            f"{without_capital(amendment.agreement)}."
         )
     if amendment.changes:
         yield Table([f"Term of {amendment.resource}", "From", "Through", "Was", "Becomes"], list(_rows(amendment)))

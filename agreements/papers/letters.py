@@ -15,9 +15,20 @@ from core.blocks import Block, Facts, Heading, Table, Text
 from core.documents import paper
 from core.models.base import about
 from core.models.deadlines import Deadline
+from protocols import mra_formulas, rmr_formulas
 from protocols.calendar import day_of
+from protocols.exact import dollars
 
-CHARGE_SECTIONS = {"rmr": "6.6.6.4", "mra": "6.6.6.11"}
+MISCONDUCT_FEES = {"rmr": rmr_formulas.MISCONDUCT_FEE, "mra": mra_formulas.MISCONDUCT_FEE}
+
+
+def misconduct_charge(agreement: Agreement) -> str:
+    fee = MISCONDUCT_FEES[agreement.service]
+    return f"{dollars(fee.on(agreement.rules_day))} (Protocols {fee.section})"
+
+
+def without_capital(agreement: Agreement) -> str:
+    return ", without its contributed capital" if agreement.service == "mra" else ""
 
 
 def letterhead(agreement: Agreement, day: date, sender: str = Side.ERCOT) -> Facts:
@@ -35,8 +46,8 @@ def misconduct_decision(case: Misconduct) -> Iterator[Block]:
         yield Text(f"ERCOT excuses the misconduct of {case}, so nothing is charged for it.")
     else:
         yield Text(
-            f"ERCOT finds the misconduct of {case} unexcused. The Operating Day is charged once, under Protocols "
-            f"{CHARGE_SECTIONS[case.agreement.service]}, and each event counts toward an automatic Default."
+            f"ERCOT finds the misconduct of {case} unexcused. The Operating Day is charged "
+            f"{misconduct_charge(case.agreement)}, and each event counts toward an automatic Default."
         )
     yield Facts.of(case, "resource", "date", "hours_ending", "events", "ground")
     for title, text in (("Evidence", case.evidence), ("Response", case.response), ("Reasons", case.decision)):
@@ -76,7 +87,7 @@ def extension_notice(extension: Extension) -> Iterator[Block]:
     yield letterhead(extension.agreement, extension.noticed_on)
     yield Text(
         f"ERCOT extends the term by {extension.days} days, through {extension.stop_date}. "
-        "Added months take the terms of the last month under contract."
+        f"Added months take the terms of the last month under contract{without_capital(extension.agreement)}."
     )
     yield Facts.of(extension, "former_stop_date", "stop_date", "board_approved_on")
     yield Heading("Why it is needed")

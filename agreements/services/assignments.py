@@ -51,7 +51,7 @@ def _tell(assignment: Assignment, act: Act, what: str, text: str) -> None:
             notify(assignment, party, f"{what}: {assignment}", text)
 
 
-def _what_follows(assignment: Assignment) -> str:
+def what_follows(assignment: Assignment) -> str:
     if not assignment.assignee:
         return "The parties stay the same." + " It needs ERCOT's consent." * (assignment.status == "requested")
     change = f"From {assignment.effective_on}, {assignment.assignee} takes the place of {assignment.assignor}"
@@ -95,7 +95,7 @@ def request_assignment(
     if not assignee and not needs_consent(assignment):
         assignment.status = "effective"
     save(assignment, act, "Notice given")
-    _tell(assignment, act, "Notice", _what_follows(assignment))
+    _tell(assignment, act, "Notice", what_follows(assignment))
     return assignment
 
 
@@ -109,7 +109,7 @@ def _take_effect_if_due(assignment: Assignment, act: Act) -> None:
 def accept_assignment(assignment: Assignment, act: Act) -> None:
     _require_day(assignment, act)
     assignment.status = "accepted" if needs_consent(assignment) else "scheduled"
-    _tell(assignment, act, "Accepted", _what_follows(assignment))
+    _tell(assignment, act, "Accepted", what_follows(assignment))
 
 
 @followed_by(_take_effect_if_due)
@@ -119,7 +119,7 @@ def consent_to_assignment(assignment: Assignment, act: Act) -> None:
     if awaits_assignee(assignment):
         raise Conflict(f"{assignment.assignee} has not accepted it yet.")
     assignment.status = "scheduled"
-    _tell(assignment, act, "ERCOT consents", _what_follows(assignment))
+    _tell(assignment, act, "ERCOT consents", what_follows(assignment))
 
 
 @transition(Assignment, "refuse")

@@ -52,6 +52,10 @@ CURE_PERIODS: dict[tuple[str, str], dict[str, DeadlineRule | None]] = {
     ("mra", Side.ERCOT): {},
 }
 """The kinds of which notice can be given, by form and by the side in breach. None is an automatic Default."""
+_AUTOMATIC = {
+    service: f"The agreement makes this an automatic Default (Protocols {section})."
+    for service, section in (("rmr", "22B 10(A)(3)"), ("mra", "22 MRA 2(J)"))
+}
 _CURES = [rule.code for rule in (CURE, MRA_CURE, QUICK_CURE, DISMISSAL)]
 
 
@@ -118,7 +122,7 @@ def give_notice_of_breach(
     breach = Breach(agreement=agreement, side=side, kind=kind, description=description, **dates)
     rule, count, party = cure_rule(breach), recent_breaches(breach), party_on(agreement, side)
     if rule is None:
-        _mark_default(breach, act, "The agreement makes this an automatic Default.")
+        _mark_default(breach, act, _AUTOMATIC[agreement.service])
     elif count >= DEFAULT_BREACHES.on(occurred_on):
         _mark_default(breach, act, f"It is breach number {count} of its kind in 12 months, so it has no cure period.")
     save(breach, act, "Notice given")
@@ -153,7 +157,7 @@ def automatic_default(act: Act, agreement: Agreement, kind: str, description: st
         return present
     dates = {"occurred_on": occurred_on, "delivered_on": act.today}
     breach = Breach(agreement=agreement, side=Side.PARTICIPANT, kind=kind, description=description, **dates)
-    _mark_default(breach, act, "The agreement makes this an automatic Default.")
+    _mark_default(breach, act, _AUTOMATIC[agreement.service])
     save(breach, act.by_system, "Automatic Default")
     _tell_of_default(breach, act)
     return breach

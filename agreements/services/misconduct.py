@@ -79,7 +79,7 @@ def propose_misconduct(
         case.evidence, case.status = f"{case.evidence}\n\n{evidence}".strip(), "proposed"
         save(case, act, "Hours added" if case.pk else "Proposed")
         text = (
-            f"{resource} was shown as available, but did not deliver in hours ending {case.hours_ending}. Unless ERCOT "
+            f"{resource} did not deliver what was shown as available in hours ending {case.hours_ending}. Unless ERCOT "
             "excuses it, the day is charged and counts toward a Default. You may respond before ERCOT decides."
         )
         tell_parties(case, agreement, f"Notice of a Misconduct Event: {case}", text)

@@ -233,7 +233,7 @@ def _execute(agreement: Agreement, act: Act) -> None:
     POSTING.start(agreement, act)
     if agreement.service == "rmr":
         EXIT_STRATEGY.start(agreement, act)
-    text = f"It is in effect. Service runs from {agreement.start_date} through {agreement.stop_date}."
+    text = f"It binds both parties. Service runs from {agreement.start_date} through {agreement.stop_date}."
     if agreement.status == "held":
         text = f"ERCOT confirms that it holds a signed agreement from every awarded QSE. {text}"
     hooks.tell_all(agreement, agreement, f"{agreement} is executed", text)

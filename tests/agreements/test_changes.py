@@ -222,6 +222,7 @@ def test_the_public_sees_changes_in_effect_and_an_amendment_once_it_is_posted(ca
     page, pdf = f"/amendments/{amendment.pk}/", f"/amendments/{amendment.pk}/pdf/?paper="
     listed = web().get(f"/rmr-agreements/{agreement.pk}/").text
     assert "changes from 400 to 390 for October 2024" in listed and "Termination of" not in listed
+    assert "Bayou Bend Generation" in listed
     assert [web("qse-alder").get(each).status_code for each in (page, f"{pdf}public-amendment")] == [404, 404]
     amendments.post_amendment(amendment, cast.act("staff"))
     for shown in (web().get(page).text, web().get(f"{pdf}public-amendment").getvalue().decode()):

@@ -59,7 +59,7 @@ def test_a_case_is_answered_decided_in_writing_and_only_then_charged(cast, api):
     api("staff").post(f"{url}uphold/", {"decision": "The leak was known"})
     drain()
     letter = b"".join(api("qse-birch").get(f"{url}pdf/").streaming_content)
-    assert all(words in letter for words in (b"unexcused", b"A tube leak", b"The leak was known"))
+    assert all(words in letter for words in (b"unexcused", b"$10,000.00", b"A tube leak", b"The leak was known"))
     assert agreement_tables(aug(1), ["BAYOU_5"])["misconduct"]["date"].to_list() == [aug(6)]
 
 
@@ -108,6 +108,8 @@ def test_the_third_unexcused_event_is_a_default_and_staff_see_it_coming(cast, we
     assert "is in automatic Default" in web("staff").get(f"/misconduct/{third.pk}/uphold/").text
     uphold(cast, third)
     assert [each.kind for each in breaches.standing(agreement)] == ["misconduct"]
+    page = f"/breaches/{breaches.standing(agreement).get().pk}/"
+    assert ["terminate/?ground=default" in web(user).get(page).text for user in ("staff", "owner")] == [True, False]
     misconduct.reverse_finding(first, cast.act("staff"), decision="A line tripped", ground="grid_failure")
     assert not breaches.standing(agreement)
 

@@ -10,7 +10,7 @@ from agreements.services import signing
 from agreements.services.agreements import cancel_agreement, confirm_agreement, edit_agreement
 from agreements.services.capital import add_capital_item
 from agreements.services.legal_texts import load_legal_text
-from agreements.services.terms import extend_agreement
+from agreements.services.terms import end_finished_terms, extend_agreement
 from core.blocks import Text
 from core.jobs import drain
 from core.models.deadlines import Deadline
@@ -63,7 +63,7 @@ def test_both_signatures_are_bound_to_the_hash_of_the_pdf(cast, api):
     assert [each.sha256 for each in agreement.signatures.all()] == [sha256, sha256]
 
 
-def test_execution_starts_the_notice_the_posting_and_the_exit_strategy(cast, quick_pdfs):
+def test_execution_starts_the_notice_the_posting_and_the_exit_strategy(cast, api, quick_pdfs):
     agreement = sign(cast, draft(cast), when=MONDAY)
     due = dict(Deadline.objects.filter(rule__startswith="agreement-").values_list("rule", "due_at"))
     assert due == {
@@ -72,6 +72,9 @@ def test_execution_starts_the_notice_the_posting_and_the_exit_strategy(cast, qui
         "agreement-exit-strategy": day_end(date(2024, 9, 29)),
     }
     assert "starts on 2024-08-01 and runs for 92 days" in Notice.objects.get(deadline__rule="agreement-notice").body
+    end_finished_terms(cast.act("staff", date(2024, 11, 1)))
+    ended = api("staff").get(f"/api/v1/rmr-agreements/{agreement.pk}/").data
+    assert ended["status"] == "ended" and "exit-strategy" in ended["actions"]
     signing.record_exit_strategy(agreement, cast.act("staff"), exit_strategy="A new line", exit_strategy_on=MONDAY)
     assert signing.EXIT_STRATEGY.on(agreement).get().status == "met"
 
