@@ -13,6 +13,7 @@ from mra.services.agreements import add_mra, enter_mra_agreement
 from protocols.calendar import month_end, months
 from protocols.case import Case
 from protocols.inputs import Inputs
+from protocols.refusals import Refused
 from protocols.validation import validate
 from tests.agreements.signing import amend
 
@@ -40,7 +41,7 @@ def pair_faults(month):
     return [str(each) for each in inputs.problems if each.column == "colocated_with"]
 
 
-def test_ending_one_in_the_middle_of_a_month_ends_both_and_an_extension_keeps_them_together(cast, load):
+def test_ending_one_in_the_middle_of_a_month_ends_both(cast, load):
     agreement, notice = load.agreement, {"ground": "notice", "explanation": "Built"}
     terminations.terminate(agreement, cast.act("staff", AUGUST), resource=load.resource, **notice)
     last = date(2024, 10, 30)
@@ -49,8 +50,14 @@ def test_ending_one_in_the_middle_of_a_month_ends_both_and_an_extension_keeps_th
         "ENGINES": last,
     }
     assert (agreement.stop_date, pair_faults(OCTOBER)) == (last, [])
-    terms.extend_agreement(agreement, cast.act("staff", AUGUST), stop_date=date(2024, 10, 31), need="Heat")
-    assert pair_faults(OCTOBER) == []
+    with pytest.raises(Refused, match="nothing to extend"):
+        terms.extend_agreement(agreement, cast.act("staff", AUGUST), stop_date=date(2024, 10, 31), need="Heat")
+
+
+def test_an_extension_keeps_them_together(cast, load):
+    january, last = date(2025, 1, 1), date(2025, 1, 15)
+    terms.extend_agreement(load.agreement, cast.act("staff", AUGUST), stop_date=last, need="Cold")
+    assert ([each.last_day for each in contracted(january)], pair_faults(january)) == ([last, last], [])
 
 
 def test_amending_the_hours_of_one_amends_both_but_a_price_is_its_own(cast, load):
