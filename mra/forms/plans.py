@@ -66,7 +66,7 @@ class PlanGrid(RowsInput):
 
         rows = [
             (
-                f"{ending}{' (repeated)' * repeated}",
+                f"HE{ending}{' (repeated)' * repeated}",
                 [cell(h) if (h := Hour(day, ending, repeated)) in contracted else None for day in week],
             )
             for ending, repeated in sorted({hour[1:] for hour in sheet.hours})

@@ -7,31 +7,21 @@ from core.access import STAFF
 from core.files import scan
 from core.models.base import Record, as_parent, status_field
 from core.models.files import StoredFile
-from core.workflow import SAME, State, Transition, Workflow
+from core.workflow import SAME, Transition
 from formats import frames
 from market.models.resources import Resource
 from mra.models.agreements import Mra
-from mra.models.events import ITS_QSE
+from mra.models.requests import request_workflow
 from protocols.site_lists import SITE_LIST
 
 
 class Substitution(Record):
     """Other sites, or another Generation Resource, that stand in for an MRA on whole Operating Days (3.14.4.3)."""
 
-    workflow = Workflow(
-        {
-            "requested": State("Requested", "waiting", "The substitute has passed the checks. Staff decide."),
-            "approved": State("Approved", "good", "On these days the MRA is measured together with its substitute."),
-            "refused": State("Refused", "bad", aside=True),
-            "revoked": State("Revoked", "bad", "It no longer counts in new runs and reports.", aside=True),
-            "withdrawn": State("Withdrawn", aside=True),
-        },
-        Transition("approve", ["requested"], "approved", STAFF, "Approve", "Approved", waits=True),
-        Transition("refuse", ["requested"], "refused", STAFF, "Refuse", "Refused", needs_reason=True),
-        Transition("withdraw", ["requested"], "withdrawn", ITS_QSE, "Withdraw", "Withdrawn"),
-        Transition("shorten", ["approved"], SAME, STAFF, "End early", "Ended early", needs_reason=True),
-        Transition("revoke", ["approved"], "revoked", STAFF, "Revoke", "Approval revoked", needs_reason=True),
-    )
+    workflow = request_workflow(
+        requested="The substitute has passed the checks. Staff decide.",
+        approved="On these days the MRA is measured together with its substitute.",
+    ).plus(Transition("shorten", ["approved"], SAME, STAFF, "End early", "Ended early", needs_reason=True))
 
     mra = models.ForeignKey(Mra, models.PROTECT, verbose_name="MRA", related_name="substitutions")
     first_day = models.DateField("first Operating Day")
