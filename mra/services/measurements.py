@@ -16,6 +16,7 @@ from core.audit import save_changes
 from core.jobs import Attempt, job, periodic
 from core.models.base import about
 from core.models.jobs import Job
+from core.values import as_json
 from core.workflow import transition
 from market.data import uploaded
 from market.kinds import KINDS
@@ -84,7 +85,7 @@ def _scored(found: Measurement, event: Event) -> Figures:
 
 def _interval(each: MeasuredInterval) -> Figures:
     return {
-        "starts_at": slot_start(each.slot).isoformat(),
+        "starts_at": as_json(slot_start(each.slot)),
         **{f"{name}_mw": figure(getattr(each, name).value) for name in ("baseline", "load", "obligation")},
         **{name: figure(getattr(each, name).value) for name in ("fraction", "factor", "adjusted")},
         "counted": each.counted,
@@ -93,13 +94,18 @@ def _interval(each: MeasuredInterval) -> Figures:
 
 
 def _plans(event: Event, group: list[Mra], last_day: date) -> dict[tuple[str, Hour], Row]:
-    """Each hour's row, with the MW that the plan showed when the instruction was issued, if it had the hour then."""
+    """Each hour's row, with the MW that the plan showed when the instruction was issued, or else first after that."""
 
     def read(**when: Any) -> dict[tuple[str, Hour], Row]:
         return {(row["mra"], hour_in(row)): row for row in plans(group, event.day, last_day, **when).to_dicts()}
 
-    then = read(as_of=event.issued_at)
-    return {key: row | {"planned_mw": then.get(key, row)["planned_mw"]} for key, row in read().items()}
+    loaded = Upload.objects.filter(table=case.MRA_HOURS.name, status="loaded", loaded_at__gt=event.issued_at)
+    later = loaded.filter(first_day__lte=last_day, last_day__gte=event.day).values_list("loaded_at", flat=True)
+    now, then = read(), dict[tuple[str, Hour], Row]()
+    for moment in (event.issued_at, *later.order_by("loaded_at")):
+        if now.keys() - then.keys():
+            then = read(as_of=moment) | then
+    return {key: row | {"planned_mw": then[key]["planned_mw"]} for key, row in now.items()}
 
 
 def _capacity(group: Iterable[Mra], day: date) -> Decimal:

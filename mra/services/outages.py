@@ -18,7 +18,7 @@ from mra.services.plans import load_hours, open_sheets, plan_of
 from mra.services.requests import REQUESTER, check_period, tell_qse
 from protocols.calendar import DAY, Hour, day_of, day_start
 from protocols.case import MRA_HOURS
-from protocols.refusals import Check, Refused
+from protocols.refusals import Check, Problem, Refused
 
 APPROVED_FIRST = Check("mra-outage-approved", "3.14.4.1(18)", "Any Outage but a Forced Outage needs ERCOT's approval")
 DECISION = DeadlineRule("mra-outage-decision", "3.14.4.1(18)", "Decide on the Outage before it begins", 0, "hours")
@@ -76,6 +76,8 @@ def request_outage(
 ) -> MraOutage:
     """With `revise_plan`, a Forced Outage is shown in the plan at once."""
     check_period(act, mra, starts_at, ends_at)
+    if day_of(starts_at) < mra.start_date:
+        raise Refused(Problem(f"Give the part of the Outage from the Start Date, {mra.start_date}, on.", "starts_at"))
     outage = MraOutage(mra=mra, starts_at=starts_at, ends_at=ends_at, forced=forced, description=description)
     outage.available_mw = available_mw or Decimal(0)
     if not forced:

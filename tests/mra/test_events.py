@@ -17,9 +17,12 @@ from mra.models.events import Event
 from mra.services import events
 from mra.services.event_limits import FIRST_TEST
 from mra.services.measurements import remeasure_stale
+from mra.services.outages import request_outage
+from mra.services.plans import submit_plan
 from mra.services.shortfalls import open_misconduct_case
 from mra.services.statuses import record_status
 from protocols import case
+from protocols.calendar import Hour
 from protocols.measurement import performance_factor
 from protocols.refusals import Refused
 from settlement.readiness import gaps
@@ -133,6 +136,20 @@ def test_an_instruction_that_was_recalled_before_any_contracted_hour_is_no_deplo
     event(cast, mra, "19:30", "20:00")
     event(cast, mra, "14:00", "15:00", NEXT, "test")
     assert event(cast, mra, day=NEXT).status == "recalled"
+
+
+@pytest.mark.parametrize("planned_at", ["05:00", "16:20"])
+def test_a_forced_outage_reported_after_the_instruction_hides_no_shortfall(cast, mra, planned_at):
+    submit_plan(
+        cast.act("staff", at(planned_at)), hours=[Hour(DAY, 17)._asdict() | {"mra": str(mra), "planned_mw": 10}]
+    )
+    period = {"starts_at": at("16:25"), "ends_at": at("18:00"), "description": "Controls"}
+    request_outage(cast.act("qse-alder", at("16:30")), mra=mra, forced=True, revise_plan=True, **period)
+    readings(cast, case.METER, 3000, WORKED_DAY)
+    readings(cast, case.BASELINES, 3000)
+    made = event(cast, mra)
+    assert [(row["hour_ending"], row["planned_mw"]) for row in made.short_hours] == [(17, "10")]
+    assert made.figures["intervals"][0]["starts_at"] == "2024-08-20T16:30:00-05:00"
 
 
 def test_a_test_is_due_for_recall_an_hour_after_its_ramp(cast, mra):

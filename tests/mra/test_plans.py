@@ -139,6 +139,11 @@ def test_a_forced_outage_must_be_in_the_plan_within_60_minutes(cast, mra, web):
     assert outages.PLAN_REVISION.on(outage).get(status="open").due_at == at("17:40")
 
 
+def test_an_outage_starts_within_the_term(cast, mra):
+    with pytest.raises(Refused, match="from the Start Date"):
+        forced(cast, mra, starts_at=at("23:00", date(2024, 7, 31)))
+
+
 def test_a_forced_outage_can_lower_the_plan_as_it_is_reported(cast, mra):
     submit_plan(cast.act("qse-alder", at("05:00")), fill=True)
     outage = forced(cast, mra, revise_plan=True)
