@@ -23,7 +23,13 @@ from protocols.refusals import Problem, Refused, refuse_if_any
 from protocols.tables import Table
 
 SETTINGS = "case.toml"
-SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".parquet")
+SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".csv.gz")
+
+
+def _split(name: str) -> tuple[str, str]:
+    """At the first dot, in lower case."""
+    stem, dot, suffix = name.lower().partition(".")
+    return stem, dot + suffix
 
 
 class _Unpacked:
@@ -38,7 +44,8 @@ class _Unpacked:
             if len(roots) != 1:
                 raise Refused(f"A case holds one {SETTINGS}, and this zip holds {len(roots)}.")
             for name, member in members:
-                if name.parent == roots[0] and name.suffix.lower() in (*SUFFIXES, ".toml") and len(name.name) < 60:
+                wanted = name.name.lower().endswith((*SUFFIXES, ".toml")) or _split(name.name)[0] in CASE_TABLES
+                if name.parent == roots[0] and wanted and len(name.name) < 60:
                     if (self.folder / name.name).exists():
                         raise Refused(f"The zip holds {name.name} twice.")
                     limits.unpack(archive, member, self.folder / name.name)
@@ -101,7 +108,7 @@ def read_case(path: Path | str) -> Case:
     tables: dict[str, pl.DataFrame] = {}
     bulk: dict[str, Batches] = {}
     for name, table in CASE_TABLES.items():
-        found = [file for file in files if file.stem.lower() == name and file.suffix.lower() in SUFFIXES]
+        found = [file for file in files if file.name.lower() in (name + suffix for suffix in SUFFIXES)]
         if len(found) > 1:
             problems.append(Problem(f"Keep only one of {' and '.join(file.name for file in found)}.", table=name))
         elif found and table.bulk:
@@ -118,15 +125,14 @@ def read_case(path: Path | str) -> Case:
 
 
 def _misnamed(files: list[Path]) -> Iterator[Problem]:
-    """An absent table is no error in itself, so a file such as meters.csv must not be passed over."""
-    tables = [file for file in files if file.suffix.lower() in SUFFIXES and not file.name.startswith((".", "~$"))]
-    absent = CASE_TABLES.keys() - {file.stem.lower() for file in tables}
-    for file in tables:
-        if file.stem.lower() not in CASE_TABLES:
-            for name in difflib.get_close_matches(file.stem.lower(), absent, 1, 0.85):
-                yield Problem(
-                    f"If {file.name} is this table, name it {name}{file.suffix}. If not, remove it.", table=name
-                )
+    """An absent table is no error in itself, so a file such as meters.csv or events.txt must not be passed over."""
+    names = {file.name: _split(file.name) for file in files if file.is_file() and not file.name.startswith("~$")}
+    absent = CASE_TABLES.keys() - {stem for stem, suffix in names.values() if suffix in SUFFIXES}
+    for given, (stem, suffix) in names.items():
+        if stem in absent or (stem not in CASE_TABLES and suffix.endswith(SUFFIXES)):
+            for name in difflib.get_close_matches(stem, absent, 1, 0.85):
+                proper = name + next(filter(suffix.endswith, SUFFIXES), ".csv")
+                yield Problem(f"If {given} is this table, name it {proper}. If not, remove it.", table=name)
 
 
 def _problems_of(batches: Batches) -> list[Problem]:

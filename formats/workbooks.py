@@ -104,10 +104,13 @@ def _cells(book: fastexcel.ExcelReader, name: str, marks: Marks) -> Iterator[pl.
 
 
 def _to_second(text: pl.Series) -> pl.Series:
-    """Date cells are floats too, so 00:15 may be stored as 00:14:59.999. A time alone is dated 1899-12-31."""
+    """Date cells are floats too, so 00:15 may be stored as 00:14:59.999.
+
+    A time alone is dated 1899-12-31, or 1904-01-01 in a workbook that counts its days from 1904.
+    """
     moments = text.str.to_datetime("%Y-%m-%d %H:%M:%S%.f", time_unit="ms", strict=False).dt.round("1s")
-    clean = moments.dt.to_string("%Y-%m-%d %H:%M:%S").str.replace("^1900-01-01 00:00:00$", "24:00")
-    return clean.str.strip_prefix("1899-12-31 ").fill_null(text)
+    clean = moments.dt.to_string("%Y-%m-%d %H:%M:%S").str.replace("^(1900-01-01|1904-01-02) 00:00:00$", "24:00")
+    return clean.str.replace("^(1899-12-31|1904-01-01) ", "").fill_null(text)
 
 
 def read_workbook(path: Path, wanted: str, part: str, findings: Findings) -> Iterator[Grid]:

@@ -55,7 +55,8 @@ def complete(result: dict[str, Any], **_: Any) -> dict[str, Any]:
         if body := operation.get("requestBody"):
             body["required"] = all("required" in each["schema"] for each in body["content"].values())
     named = dict(result["components"]["schemas"])
-    result = _with_references(result, added := {})
+    added: dict[str, Schema] = {}
+    result = _with_references(result, added)
     if clash := named.keys() & added.keys():
         raise ValueError(f"Two different schemas are called {clash.pop()}.")
     about = {each.slug: described(each.slug, each.title, each.about) for each in COLLECTIONS.values()}

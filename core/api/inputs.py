@@ -76,7 +76,7 @@ def request_bodies(action: Action, name: str) -> dict[str, Schema]:
         plain = {each: field for each, field in declared.items() if each not in (*files, *form.sections.get(DOUBT, ()))}
         bodies["application/json"] = _of_form(plain, partial=partial) | {"title": f"{name}Request"}
     if files:
-        body = _of_form(declared, partial=partial) | {"title": f"{name}WithFilesRequest"}
+        body: Schema = _of_form(declared, partial=partial) | {"title": f"{name}WithFilesRequest"}
         for each, field in declared.items():
             if isinstance(field, fields.RowsField):
                 keys = ", ".join(body["properties"][each]["items"]["properties"])

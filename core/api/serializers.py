@@ -19,7 +19,6 @@ from core.web.cells import cells_for
 
 ROOT = "/api/v1"
 _OWN_KEYS = ("id", "url", "display", "version", "actions", "message", "reading_notes")
-_source_of = cache(lambda name, model: shapes.source_of(Attribute(name), model)[0])
 
 
 def url_of(request: Any, record: Any, below: str = "") -> str:
@@ -40,13 +39,18 @@ def _json(request: Any, value: Any) -> Any:
     return as_json(value)
 
 
+@cache
+def _source_of(name: str, model: Any) -> Any:
+    return shapes.source_of(Attribute(name), model)[0]
+
+
 def _value(attribute: Attribute, record: Any) -> Any:
     """Unlike a page, the API gives a choice as its value."""
     if (value := attribute.raw(record)) is None:
         return None
     if attribute.parts:
         return [{each.key: _value(each, part) for each in attributes(attribute.parts)} for part in value]
-    field = None if attribute.get else _source_of(attribute.name, type(record))
+    field = None if attribute.get else _source_of(attribute.name, record._meta.model)
     if isinstance(field, MoneyField):
         return Money(value)
     if isinstance(field, MonthField):
@@ -79,11 +83,16 @@ class _ValueSchema(OpenApiSerializerFieldExtension):
 
 
 class _Item(serializers.Serializer):
-    id = extend_schema_field(shapes.ID)(serializers.IntegerField(source="pk", read_only=True))
-    url = extend_schema_field(shapes.URL)(serializers.SerializerMethodField())
+    id = serializers.SerializerMethodField()
+    url = serializers.SerializerMethodField()
     display = serializers.CharField(source="__str__", read_only=True, help_text="Its name, for people.")
     version = serializers.IntegerField(read_only=True, default=0, help_text="Send it back to refuse a stale edit.")
 
+    @extend_schema_field(shapes.ID)
+    def get_id(self, record: Any) -> int:
+        return record.pk
+
+    @extend_schema_field(shapes.URL)
     def get_url(self, record: Any) -> str:
         return url_of(self.context["request"], record)
 

@@ -45,7 +45,6 @@ UPLOADS = Collection(
     ],
     data=[
         Attribute("layer", called="load_order"),
-        "rows",
         "imported",
         "name_count",
         "missing_count",

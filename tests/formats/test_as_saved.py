@@ -1,15 +1,20 @@
 """Files as people and spreadsheets leave them."""
 
 import gzip
+import io
+from datetime import date
 
 import polars as pl
 import pytest
+import xlsxwriter
 
 from formats import limits
+from formats.cases import read_case
 from formats.options import Options
 from formats.previews import Progress, headings_in
 from protocols.case import FUEL_PRICES, METER, MRA_SITES, RMR_MONTHS
 from protocols.discovery import import_all
+from protocols.refusals import Refused
 from protocols.tables import ROW, TABLES
 from tests.formats.made import workbook, xls, zipped
 
@@ -255,3 +260,32 @@ def test_a_gzip_that_is_cut_short_nested_or_too_large_is_refused(refusal, monkey
     assert "200 times" in refusal(METER, gzip.compress(b"0" * 2**25, 6))[0].message
     monkeypatch.setattr(limits, "FILE_BYTES", len(packed) + 1)
     assert "Unpacked" in refusal(METER, packed)[0].message
+
+
+@pytest.mark.parametrize("from_1904", [False, True])
+def test_times_beside_dates_in_either_date_system_of_a_workbook(read, from_1904):
+    with xlsxwriter.Workbook(out := io.BytesIO(), {"date_1904": from_1904}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["site", "Date", "Interval End", "kWh"])
+        for row, minutes in enumerate((15, 1440), 1):
+            sheet.write_row(row, 0, ["A", None, None, 5])
+            sheet.write_datetime(row, 1, date(2024, 8, 20), book.add_format({"num_format": "m/d/yyyy"}))
+            sheet.write_number(row, 2, minutes / 1440, book.add_format({"num_format": "hh:mm"}))
+    assert read(METER, out.getvalue()) == ["A,2024-08-20,1,N,1,5", "A,2024-08-20,24,N,4,5"]
+
+
+SETTINGS = b'format = 1\nrun = "final"\nfirst_day = 2024-08-20\nlast_day = 2024-08-20\n'
+FUEL = b"date,fip\n2024-08-20,2\n"
+
+
+@pytest.mark.parametrize("name", ["fuel_price.csv", "fuel_prices.txt", "fuel_prices.csv.csv", "Fuel_Prices.zip"])
+def test_a_case_table_under_nearly_its_name_is_not_passed_over(tmp_path, name):
+    (tmp_path / "case.zip").write_bytes(zipped(**{"case.toml": SETTINGS, name: FUEL}))
+    with pytest.raises(Refused, match=rf"If {name} is this table, name it fuel_prices\.csv\."):
+        read_case(tmp_path / "case.zip")
+
+
+def test_a_case_table_may_be_gzipped_and_have_a_backup_beside_it(tmp_path):
+    files = {"case.toml": SETTINGS, "fuel_prices.csv.gz": gzip.compress(FUEL), "fuel_prices.csv.bak": b"old"}
+    (tmp_path / "case.zip").write_bytes(zipped(**files))
+    assert read_case(tmp_path / "case.zip").tables["fuel_prices"]["fip"].to_list() == [2]

@@ -45,7 +45,7 @@ def upload(cluster, **options):
 
 def assert_read_once(cluster, pk):
     read = cluster.outcome("uploads", pk)
-    assert (read["status"], read["rows"]) == ("checked", 2)
+    assert (read["status"], read["row_count"]) == ("checked", 2)
     assert cluster.logged("market.upload", pk, READ) == 1
 
 
