@@ -278,8 +278,13 @@ def _hopeless(silent: Job) -> str:
 @transition(Job, "retry")
 def retry_job(failed: Job, act: Act) -> None:
     failed.error, failed.progress, failed.finished_at = "", 0, None
-    failed.queued_at, failed.setbacks = act.at, 0
+    failed.queued_at, failed.setbacks, failed.dismissed_at = act.at, 0, None
     transaction.on_commit(lambda: send(failed))
+
+
+@transition(Job, "dismiss")
+def dismiss_job(failed: Job, act: Act) -> None:
+    failed.dismissed_at = act.at
 
 
 def drain(*, documents: bool = True, clock: Clock | None = None) -> None:

@@ -74,7 +74,8 @@ class _Work(Collector):
         act = Act(None)
         counts = {(queue, status): 0 for queue in QUEUES for status in ("queued", "running", "failed")}
         waits = dict.fromkeys(QUEUES, 0.0)
-        groups = Job.objects.filter(status__in={status for _, status in counts}).order_by().values("kind", "status")
+        undone = Job.objects.filter(status__in={status for _, status in counts}, dismissed_at=None)
+        groups = undone.order_by().values("kind", "status")
         for group in groups.annotate(count=Count("pk"), since=Min("queued_at")):
             queue = queue_of(group["kind"])
             counts[queue, group["status"]] += group["count"]

@@ -3,7 +3,7 @@ from django.utils import timezone
 
 from core.access import STAFF
 from core.models.base import AS_SUBJECT, About, Guarded, status_field, subject_index
-from core.workflow import State, Transition, Workflow
+from core.workflow import SAME, State, Transition, Workflow
 
 
 class Job(About, Guarded):
@@ -17,6 +17,7 @@ class Job(About, Guarded):
             "failed": State("Failed", "bad", "Remove the cause, then retry.", aside=True),
         },
         Transition("retry", ["failed"], "queued", STAFF, "Retry", "Retried"),
+        Transition("dismiss", ["failed"], SAME, STAFF, "Dismiss", "Dismissed", needs_reason=True),
     )
 
     kind = models.CharField(max_length=64)
@@ -40,6 +41,7 @@ class Job(About, Guarded):
     next_try_at = models.DateTimeField("next try", null=True, blank=True)
     updated_at = models.DateTimeField("last sign of life", default=timezone.now)
     finished_at = models.DateTimeField("finished", null=True, blank=True)
+    dismissed_at = models.DateTimeField("dismissed", null=True, blank=True)
 
     readers = AS_SUBJECT
     can_be_subject = False

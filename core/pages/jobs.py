@@ -6,13 +6,18 @@ from core.acts import Act
 from core.attributes import Attribute
 from core.blocks import Blocks, Buttons, Heading, Note, Table
 from core.collections import Ask, Collection, href
-from core.jobs import PERIODIC, retry_job, stuck_jobs
+from core.jobs import PERIODIC, dismiss_job, retry_job, stuck_jobs
 from core.models.jobs import Job, Routine
 from core.routines import workers_are_silent
 from core.values import Link
 
 MOST_LISTED = 100
 RETRY = Action(retry_job, about="The job starts again from the beginning. Nothing is stored twice.")
+DISMISS = Action(
+    dismiss_job,
+    about="For a failure that needs nothing more. It leaves the failed jobs and their alert, and can still be retried.",
+    when=lambda job: not job.dismissed_at,
+)
 
 JOBS = Collection(
     Job,
@@ -24,12 +29,13 @@ JOBS = Collection(
     columns=["subject_name", "created_at", "finished_at"],
     fields=[
         Attribute("subject", "Record", costly=True),
-        *("progress", "note", "error", "attempts", "started_at", "updated_at", "next_try_at", "request_id"),
+        *("progress", "note", "error", "attempts"),
+        *("started_at", "updated_at", "next_try_at", "dismissed_at", "request_id"),
     ],
     search=["title", "subject_name", "error", "request_id"],
     filters=["created_at"],
     listed_for=ERCOT,
-    actions=[RETRY],
+    actions=[RETRY, DISMISS],
 )
 
 
@@ -42,12 +48,12 @@ def trouble(ask: Ask) -> Blocks:
     def retry(job: Job) -> Link | None:
         return Link("Retry", href(job, "retry/")) if RETRY.open_to(ask.user, job) else None
 
-    failed = Job.objects.visible_to(ask.user).filter(status="failed")
+    failed = Job.objects.visible_to(ask.user).filter(status="failed", dismissed_at=None)
     yield Heading("Failed")
     rows = [[job, job.subject_name, job.finished_at, job.error[:300], retry(job)] for job in failed[:MOST_LISTED]]
     yield Table(["Job", "For", "Failed", "Cause", "Next step"], rows, empty="No job has failed.")
     if len(rows) == MOST_LISTED:
-        yield Buttons([Link(f"All {failed.count():,} failed jobs", f"{JOBS.href}?status=failed")])
+        yield Buttons([Link("All failed jobs", f"{JOBS.href}?status=failed")])
 
     stuck = Job.readers.filter(stuck_jobs(Act(ask.user)), ask.user)[:MOST_LISTED]
     yield Heading("Stuck")

@@ -36,6 +36,20 @@ def test_the_trouble_page_lists_failed_and_stuck_jobs_and_only_staff_can_retry(c
     assert web("qse-alder").get("/jobs/trouble/").status_code == 403
 
 
+def test_a_dismissed_failure_leaves_the_trouble_page_and_the_metric(cast, api, web, settings):
+    settings.METRICS_TOKEN = "token"
+    mail.send(cast.companies["QALDER"], ["gone@qalder.example"], "Hello", "")
+    Job.objects.update(status="failed", error="No such mailbox.")
+
+    def shown():
+        metrics = web().get("/metrics", headers={"Authorization": "Bearer token"}).text
+        return "No such mailbox." in web("staff").get("/jobs/trouble/").text, 'status="failed"} 1.0' in metrics
+
+    assert shown() == (True, True)
+    api("staff").post(f"/api/v1/jobs/{Job.objects.get().pk}/dismiss/", {"reason": "The address is corrected."})
+    assert shown() == (False, False)
+
+
 def test_periodic_work_takes_one_turn_a_period_and_a_failure_holds_up_nothing(db, monkeypatch):
     turns, start = [], datetime(2025, 1, 1, tzinfo=UTC)
     monkeypatch.setitem(jobs.PERIODIC, "broken", (timedelta(days=1), lambda act: 1 / 0))
