@@ -7,7 +7,8 @@ import polars as pl
 
 from protocols.ancillary.formulas import APPLIES, SECTION
 from protocols.ancillary.imbalance import Imbalance
-from protocols.apart_tables import AS_RESOURCES, QSE_TABLES, SHARES
+from protocols.apart_rules import RULES, breaches
+from protocols.apart_tables import QSE_TABLES
 from protocols.calendar import Hour, hours_of
 from protocols.case import Case
 from protocols.columns import AMOUNT
@@ -27,31 +28,10 @@ APART = pl.Schema(
 )
 LARGEST = 10**12
 
-_SIGNED = ("net_mw", "lsl_mw", "rtmg", "ugen")
-_NOT_NEGATIVE = {
-    TABLE: ("lsl_mw", "startup_cap", "minimum_energy_cap", "startup_offer", "agr_started", *SHARES),
-    "as_resources": [each.name for each in AS_RESOURCES.columns if each.kind == "number" and each.name not in _SIGNED],
-    "as_responsibilities": ("rtasresp",),
-}
-_RULES: list[tuple[str, str, pl.Expr, str]] = [
-    *((table, name, col(name) < 0, "must not be negative") for table, names in _NOT_NEGATIVE.items() for name in names),
-    (TABLE, "agr_total", col("agr_total") < 1, "must be at least 1"),
-    (TABLE, "agr_total", col("agr_total").is_null() & col("agr_started").is_not_null(), "is needed with agr_started"),
-    (TABLE, "agr_started", col("agr_started") > col("agr_total"), "must not exceed agr_total"),
-    ("price_adders", "tlmp", col("tlmp") <= 0, "must be above zero"),
-    (
-        "reserve_discounts",
-        "sys_gen_discfactor",
-        (col("sys_gen_discfactor") <= 0) | (col("sys_gen_discfactor") > 1),
-        "must be above 0 and at most 1",
-    ),
-]
-
 
 def _check(inputs: Inputs) -> None:
-    for table, column, broken, rule in _RULES:
-        for row in inputs.table(table).filter(broken).iter_rows(named=True):
-            inputs.refuse(f"{column} {rule}.", table, row, column)
+    for table, rules in RULES.items():
+        inputs.problems |= dict.fromkeys(breaches(table, inputs.table(table).lazy(), rules))
     payees = dict(inputs.table("mras")["mra", "qse"].rows() + inputs.table("rmr_units")["unit", "qse"].rows())
     for table in (TABLE, "as_resources"):
         settled = inputs.table(table).filter(col("date").is_between(inputs.case.first_day, inputs.case.last_day))

@@ -95,7 +95,7 @@ class Change:
 
     def __str__(self) -> str:
         title = (TERMS | PRICES).get(self.what, PARAMETERS.get(self.what)).title  # type: ignore[union-attr]
-        by = self.by_pct or 0
+        by = self.by_pct or Decimal(0)
         how = f"{'down' if by < 0 else 'up'} {plain(abs(by))}%" if self.to is None else f"at {plain(self.to)}"
         return f"{self.resource + ': ' if self.resource else ''}{title} {how}"
 

@@ -75,7 +75,7 @@ class CostsForm(EditCostsForm):
         chosen = str(self.initial.get("resource"))
         approved = VerifiableCost.objects.visible_to(self.user).filter(status="approved")
         if chosen.isdecimal() and (last := approved.filter(resource=int(chosen[:18])).first()):
-            self.initial |= {name: getattr(last, name) for name in (*FIELDS, "curve") if name != "no_fixed_costs"}
+            self.initial.update({name: getattr(last, name) for name in (*FIELDS, "curve") if name != "no_fixed_costs"})
 
 
 class EvidenceForm(Form):

@@ -1,6 +1,7 @@
 from django import forms
 from django.utils import timezone
 
+from core.explanations import WorkingForm
 from core.forms.base import Form, RecordForm
 from core.forms.fields import DateField
 from costs.models.profiles import CostProfile
@@ -54,12 +55,16 @@ class FilerForm(RecordForm):
         fields = ["filed_by_owner"]
 
 
-class WorkingForm(Form):
-    """A day, and which figure of it to open. `path` leads down from that figure."""
-
+class DayForm(Form):
     date = DateField(label="Operating Day")
-    figure = forms.CharField(required=False, max_length=40, widget=forms.HiddenInput)
-    path = forms.RegexField(r"\A\d{1,6}(\.\d{1,6})*\Z", required=False, widget=forms.HiddenInput)
 
     def prepare(self) -> None:
         self.initial["date"] = day_of(timezone.now())
+
+
+class GuaranteeForm(DayForm, WorkingForm):
+    pass
+
+
+class CapsForm(GuaranteeForm):
+    figure = forms.CharField(required=False, max_length=40, widget=forms.HiddenInput, help_text="The one to open.")

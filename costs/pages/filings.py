@@ -14,7 +14,7 @@ from core.collections import Ask, Collection, href
 from core.values import Link
 from costs.caps import caps_on, caps_under, contract_on, falls_back_on, profile_of
 from costs.forms import filings as forms
-from costs.forms.profiles import WorkingForm
+from costs.forms.profiles import CapsForm
 from costs.models.filings import OPEN, CostEstimate, CostUpdateNotice, VerifiableCost
 from costs.models.profiles import CostProfile
 from costs.pages.profiles import PROFILES, caps_blocks, caps_table, may_file
@@ -98,7 +98,7 @@ def ppa(filing: VerifiableCost, user: Viewer) -> Blocks:
         yield Facts.of(filing, *PPA_TERMS, *(["reference"] if ERCOT.could(user) else []))
 
 
-@FILINGS.view("caps", "The caps that it gives", form=WorkingForm)
+@FILINGS.view("caps", "The caps that it gives", form=CapsForm)
 def filing_caps(ask: Ask) -> Blocks:
     filing, day = ask.record, ask.values["date"]
     caps = caps_under(profile_of(filing.resource.code), filing, day)
@@ -123,9 +123,11 @@ NOTICES = Collection(
 @NOTICES.panel("Next step", order=-1)
 def next_step(notice: CostUpdateNotice, user: Viewer) -> Blocks:
     if notice.status != "closed" and (since := falls_back_on(notice)):
-        yield Note(
-            f"Unless the update is filed in time, generic costs apply from {since} until it is approved.", "waiting"
-        )
+        cause = "The update came late, so" if notice.answered_on else "Unless the update is filed in time,"
+        yield Note(f"{cause} generic costs apply from {since} until it is approved.", "waiting")
+    if notice.status == "answered":
+        pending = notice.resource.verifiable_costs.visible_to(user).filter(status__in=("submitted", "returned"))
+        yield Buttons([Link(str(filing), href(filing)) for filing in pending])
     if notice.status == "open" and may_file(notice.resource, user):
         yield Buttons([Link("Draft the update", f"{FILINGS.href}new/?resource={notice.resource_id}")])
 

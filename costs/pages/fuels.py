@@ -7,7 +7,7 @@ from core.explanations import explanation
 from core.values import Link
 from costs.caps import latest
 from costs.forms.fuels import CoalIndexSourceForm
-from costs.forms.profiles import WorkingForm
+from costs.forms.profiles import DayForm
 from costs.models.fuels import CoalIndexSource
 from costs.services.fuels import coal_indices, name_coal_source
 from market.data import uploaded
@@ -32,9 +32,7 @@ SOURCES = Collection(
 )
 
 
-@page(
-    "fuel-indices", "Fuel indices", form=WorkingForm, menu="Costs", about="The prices that caps and fuel payments use."
-)
+@page("fuel-indices", "Fuel indices", form=DayForm, menu="Costs", about="The prices that caps and fuel payments use.")
 def fuel_indices(ask: Ask) -> Blocks:
     day = ask.values["date"]
     prices = latest(FUEL_PRICES, day) | {

@@ -2,18 +2,20 @@ from datetime import date
 from decimal import Decimal
 from typing import TypedDict
 
-from core.access import Viewer
+from core.access import QSE, STAFF, Viewer
 from core.actions import Action
 from core.attributes import Attribute
-from core.blocks import Blocks, Note, Table
+from core.blocks import Blocks, Buttons, Note, Table
 from core.charts import Chart, Series
-from core.collections import Ask, Collection, Download
-from core.values import Badge
+from core.collections import Ask, Collection, Download, href
+from core.values import Badge, Link
 from costs.forms.offers import OfferCheckForm
 from costs.models.offers import OfferCheck
+from costs.models.profiles import CostProfile
 from costs.services.offers import check_offers
 from protocols.costs.tables import SUPPLY_OFFERS
 
+MOST_LINKS = 6
 LATE = "An Adjustment Period offer: too late for the day-ahead market."
 
 
@@ -46,7 +48,12 @@ CHECKS = Collection(
     data=[Attribute("findings", holds=list[Finding])],
     search=["name"],
     filters=["qse"],
-    create=Action(check_offers, OfferCheckForm, label="Check offers"),
+    create=Action(
+        check_offers,
+        OfferCheckForm,
+        lambda check: [Buttons([Link("Template for a file (CSV)", "/offer-checks/template.csv")])],
+        label="Check offers",
+    ),
 )
 
 
@@ -58,7 +65,8 @@ def template(ask: Ask) -> Download:
 @CHECKS.panel("Findings", order=-1)
 def findings(check: OfferCheck, user: Viewer) -> Blocks:
     if check.invalid_count:
-        yield Note(f"Invalid offers: {check.invalid_count:,} of {check.offer_count:,}.", "bad")
+        counted = f"Invalid offers: {check.invalid_count:,} of {check.offer_count:,}."
+        yield Note(counted if check.offer_count > 1 else "The offer is invalid.", "bad")
     else:
         yield Note("Every offer is valid.", "good")
     rows = [
@@ -74,3 +82,8 @@ def findings(check: OfferCheck, user: Viewer) -> Blocks:
     if check.offer_count == 1 and len(curve := check.findings[0]["curve"]) > 1:
         mw, prices = ([Decimal(pair[n]) for pair in curve] for n in ("mw", "price"))
         yield Chart("Energy Offer Curve", mw, [Series("Offer", prices, "line")], "$/MWh", "MW")
+    named = {each["resource"]: each["date"] for each in check.findings}
+    profiles = CostProfile.objects.visible_to(user).filter(resource__code__in=named).select_related("resource")
+    codes = {each.resource.code: each for each in profiles[:MOST_LINKS]}
+    links = [Link(f"Caps of {code}", href(each, f"caps/?date={named[code]}")) for code, each in codes.items()]
+    yield Buttons([*links, *([Link("Check more offers", f"{CHECKS.href}new/")] if (QSE | STAFF).could(user) else [])])

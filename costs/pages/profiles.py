@@ -151,7 +151,7 @@ def caps_today(profile: CostProfile, user: Viewer) -> Blocks:
         yield from caps_table(caps, href(profile, f"caps/?date={caps.day}"))
 
 
-@PROFILES.view("caps", "Caps for a day", form=forms.WorkingForm)
+@PROFILES.view("caps", "Caps for a day", form=forms.CapsForm)
 def caps_page(ask: Ask) -> Blocks:
     caps = _readable_caps(ask.record, ask.values["date"], ask.user)
     if not ask.values["figure"]:
@@ -235,7 +235,7 @@ def _guarantees(profile: CostProfile, day: date, user: Viewer) -> Iterator[Quant
         yield hours.guarantee(day, generation, lambda row: caps_of(row["configuration"] or row["resource"]))
 
 
-@PROFILES.view("guarantee", "RUC Guarantee for a day", form=forms.WorkingForm)
+@PROFILES.view("guarantee", "RUC Guarantee for a day", form=forms.GuaranteeForm)
 def guarantee_page(ask: Ask) -> Blocks:
     day = ask.values["date"]
     if found := next(_guarantees(ask.record, day, ask.user), None):

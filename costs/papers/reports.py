@@ -13,9 +13,9 @@ def shares(report: MakeWholeReport) -> Blocks:
         for each in report.shares
         for part, whole in [(Fraction(each["part"]), Fraction(each["whole"]))]
     ]
-    columns = ["Payments", "Protocols", "Share (%)", "Amount", "Of all", "Resources"]
+    columns = ["Payments", "Protocols", "Share (%)", "Amount", "Of all", "Resources of that kind"]
     yield Table(columns, rows, empty="The data no longer call for any.")
-    yield Text("ERCOT paid the negative amounts, in final settlements. The count includes Resources with no payment.")
+    yield Text("ERCOT paid the negative amounts, in final settlements.")
 
 
 @paper("make-whole-report", "Report to the TAC subcommittee")

@@ -8,13 +8,14 @@ from core.audit import save
 from core.deadlines import DeadlineRule
 from core.workflow import creates
 from costs.models.fuels import CoalIndexSource
-from costs.services.uploads import not_negative
+from costs.services.uploads import requiring
 from formats.frames import from_rows
 from market.data import uploaded
 from market.kinds import DataKind
 from market.models.uploads import Upload
 from market.services.notices import draft_notice
 from market.services.uploads import check, load_table
+from protocols.apart_rules import not_negative
 from protocols.calendar import DAY, days
 from protocols.case import FUEL_PRICES
 from protocols.costs.fuels import CFIP, HEAT_CONTENT
@@ -58,7 +59,7 @@ def _load_coal_index(upload: Upload, act: Act) -> None:
 
 
 _PRICES = ("coal_price", "rail_price")
-DataKind(COAL_PRICES, kept=_PRICES, on_loaded=[not_negative(*_PRICES), _load_coal_index])
+DataKind(COAL_PRICES, kept=_PRICES, on_loaded=[requiring(not_negative(*_PRICES)), _load_coal_index])
 
 
 @creates(STAFF)

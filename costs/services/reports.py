@@ -13,8 +13,10 @@ from core.workflow import transition
 from costs.models.filings import VerifiableCost
 from costs.models.profiles import CostProfile
 from costs.models.reports import MakeWholeReport
+from costs.services.uploads import requiring
 from market.data import uploaded
 from market.kinds import DataKind
+from protocols.apart_rules import Rule
 from protocols.costs.tables import MAKE_WHOLE_PAYMENTS
 from protocols.exact import cents
 from protocols.refusals import Problem, Refused
@@ -85,7 +87,9 @@ def prepare_report(act: Act) -> None:
             APRIL.start(report, act, date(year + 1, 4, 1))
 
 
-DataKind(MAKE_WHOLE_PAYMENTS, on_loaded=[lambda upload, act: prepare_report(act)])
+_TOO_MUCH = col("cancellation_amount").abs() > col("decommitment_amount").fill_null(0).abs()
+_PART = Rule("cancellation_amount", _TOO_MUCH, "is a part of decommitment_amount, and must not exceed it")
+DataKind(MAKE_WHOLE_PAYMENTS, on_loaded=[requiring([_PART]), lambda upload, act: prepare_report(act)])
 
 
 @transition(MakeWholeReport, "present")

@@ -15,12 +15,11 @@ from core.workflow import transition
 from costs.caps import UPDATE_DUE, contract_on
 from costs.models.filings import CostUpdateNotice, VerifiableCost
 from costs.models.profiles import CostProfile
-from costs.services.uploads import not_negative
+from costs.services.uploads import requiring
 from market.data import uploaded
 from market.kinds import DataKind
 from market.models.resources import Resource
-from market.models.uploads import Upload
-from protocols.apart_tables import SHARES
+from protocols.apart_rules import Rule, not_negative, ruc_rules
 from protocols.calendar import DAY, add_months, day_of
 from protocols.costs import verifiable as v
 from protocols.costs.tables import RUC_COMMITMENTS
@@ -91,12 +90,14 @@ def review_all(act: Act) -> None:
             review(profile, act)
 
 
-def _on_commitments(upload: Upload, act: Act) -> None:
-    review_all(act)
-
-
-_SIZES = ("lsl_mw", "startup_offer", "minutes_off_line", "minutes_on_line", "agr_on_line", "agr_total", *SHARES)
-DataKind(RUC_COMMITMENTS, on_loaded=[not_negative(*_SIZES), _on_commitments])
+_RULES = [
+    *ruc_rules("agr_on_line"),
+    *not_negative("minutes_off_line", "minutes_on_line"),
+    Rule(
+        "agr_on_line", pl.col("agr_on_line").is_null() & pl.col("agr_total").is_not_null(), "is needed with agr_total"
+    ),
+]
+DataKind(RUC_COMMITMENTS, on_loaded=[requiring(_RULES), lambda upload, act: review_all(act)])
 
 
 @transition(CostUpdateNotice, "answer")

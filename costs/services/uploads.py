@@ -10,13 +10,12 @@ from core.files import scan
 from core.models.deadlines import Deadline
 from market.kinds import DataKind
 from market.models.uploads import Upload
+from protocols.apart_rules import RULES, Rule, breaches, not_negative
 from protocols.apart_tables import APART_TABLES
 from protocols.calendar import add_months
 from protocols.costs.tables import COST_SETTINGS, RESOURCE_INDICES
-from protocols.refusals import Problem, refuse_if_any
-from protocols.tables import ROW
+from protocols.refusals import refuse_if_any
 
-MOST_NAMED = 20
 FACTORS_DUE = DeadlineRule("capacity-factors", "4.4.9.4.1(1)(f)", "Upload next month's capacity factors", 19)
 
 
@@ -24,22 +23,9 @@ def _rows(upload: Upload) -> pl.LazyFrame:
     return scan(str(upload.data_id))
 
 
-def not_negative(*columns: str) -> Callable[[Upload, Act], None]:
-    """A hook that refuses the load. A percentage may not exceed 100 either."""
-
-    def check(upload: Upload, act: Act) -> None:
-        problems = []
-        for name in columns:
-            percent = name.endswith("_pct")
-            wrong = _rows(upload).filter((pl.col(name) < 0) | ((pl.col(name) > 100) & percent)).head(MOST_NAMED)
-            rule = "must be from 0 to 100" if percent else "must not be negative"
-            problems += [
-                Problem(f"The value for {row['date']} {rule}.", table=upload.table, row=row.get(ROW), column=name)
-                for row in wrong.collect().to_dicts()
-            ]
-        refuse_if_any(problems)
-
-    return check
+def requiring(rules: list[Rule]) -> Callable[[Upload, Act], None]:
+    """A hook that refuses to load an upload that breaks a rule."""
+    return lambda upload, act: refuse_if_any(breaches(upload.table, _rows(upload), rules))
 
 
 def _ask_for_next_factors(upload: Upload, act: Act) -> None:
@@ -54,12 +40,13 @@ def _ask_for_next_factors(upload: Upload, act: Act) -> None:
         FACTORS_DUE.start(upload, act.by_system, month, key=f"{add_months(month, 1):%Y-%m}")
 
 
+_PERCENT = Rule("capacity_factor_pct", ~pl.col("capacity_factor_pct").is_between(0, 100), "must be from 0 to 100")
 _SETTINGS = ("sfp", "swcap", "heat_rate_proxy")
-DataKind(COST_SETTINGS, kept=_SETTINGS, on_loaded=[not_negative(*_SETTINGS)])
+DataKind(COST_SETTINGS, kept=_SETTINGS, on_loaded=[requiring(not_negative(*_SETTINGS))])
 DataKind(
     RESOURCE_INDICES,
     kept=("fiprr", "capacity_factor_pct"),
-    on_loaded=[not_negative("capacity_factor_pct"), _ask_for_next_factors],
+    on_loaded=[requiring([_PERCENT]), _ask_for_next_factors],
 )
 for _table in APART_TABLES:
-    DataKind(_table)
+    DataKind(_table, on_loaded=[requiring(RULES[_table.name])])

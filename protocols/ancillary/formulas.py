@@ -201,7 +201,7 @@ def RTOLCAP(
 
 @formula("Responsibility of RUC Resources that did not opt out", section=SECTION, unit="MWh")
 def RTRUCNBBRESP(SYS_GEN_DISCFACTOR: Number, RTRUCASA: Series) -> Number:
-    return SYS_GEN_DISCFACTOR * sum(RTRUCASA, ZERO) / 4
+    return SYS_GEN_DISCFACTOR * sum(RTRUCASA) / 4
 
 
 @formula("Responsibility of RMR units and instructed MRAs", section=SECTION, unit="MWh")
@@ -253,7 +253,7 @@ def RTRDASIAMT(RTASOLIMB: Number, RTRDP: Number) -> Number:
 
 @formula("Responsibility of RUC Resources that opted out", section=SECTION, unit="MWh")
 def RTRUCRESP(RTRUCASA: Series) -> Number:
-    return sum(RTRUCASA, ZERO) / 4
+    return sum(mw / 4 for mw in RTRUCASA)
 
 
 @formula("RUC reserve amount", section=SECTION, unit="$")

@@ -137,7 +137,7 @@ def MEO_LIMIT(MECAP: Number, OFFER_MULTIPLE: Number) -> Number:
 @formula("Capacity factor multiplier", section=MITIGATED, unit="")
 def CFMLT(CAPACITY_FACTOR: Number) -> Number:
     bands = [(50, 110), (30, 115), (20, 120), (10, 125), (5, 130), (1, 140)]
-    return next((percent for least, percent in bands if least <= CAPACITY_FACTOR), 150) * ONE / 100
+    return Fraction(next((percent for least, percent in bands if least <= CAPACITY_FACTOR), 150), 100)
 
 
 @formula("Generic incremental heat rate", section=MITIGATED, unit="MMBtu/MWh")

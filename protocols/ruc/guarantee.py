@@ -49,15 +49,13 @@ class Commitments:
         return [block[0] for block in self.blocks if block[0] in own and self.start_flag(block).value]
 
     def _ratios(self, block: list[Hour]) -> list[Quantity]:
-        ratios = []
-        for hour in block:
-            row = self.rows[hour]
-            if row["agr_total"] is not None or row["agr_on_line"] is not None:
-                if row["agr_on_line"] is None or not 0 <= row["agr_on_line"] <= (row["agr_total"] or -1):
-                    raise Refused(f"In {hour}, agr_on_line must be from 0 to an agr_total of at least 1.")
-                on_line, total = cell("AGRMAXON", TABLE, row, "agr_on_line"), cell("AGRTOT", TABLE, row, "agr_total")
-                ratios.append(f.AGRRATIO(AGRMAXON=on_line, AGRTOT=total).at(str(hour)))
-        return ratios
+        return [
+            f.AGRRATIO(
+                AGRMAXON=cell("AGRMAXON", TABLE, row, "agr_on_line"), AGRTOT=cell("AGRTOT", TABLE, row, "agr_total")
+            ).at(str(hour))
+            for hour in block
+            if (row := self.rows[hour])["agr_total"]
+        ]
 
     def guarantee(
         self, day: date, generation: Mapping[tuple[Hour, int], Row], caps_of: Callable[[Row], ResourceCaps]

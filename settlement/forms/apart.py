@@ -4,10 +4,16 @@ from core.forms.base import Form
 from core.forms.fields import DateField
 from protocols.charges import APART_CHARGES
 from settlement.forms.runs import AmountForm
+from settlement.models.runs import Statement
 
 
 class ApartDayForm(Form):
     date = DateField(label="Operating Day")
+    qse = forms.CharField(label="QSE", required=False, max_length=64, help_text="Its code. Blank: all.")
+
+    def prepare(self) -> None:
+        if isinstance(self.record, Statement):
+            del self.fields["qse"]
 
 
 class ApartAmountForm(AmountForm):

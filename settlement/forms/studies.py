@@ -76,10 +76,10 @@ class NewStudyForm(StudyForm):
     def prepare(self) -> None:
         """Only staff and QSEs have anything to copy."""
         asked = (self.data if self.is_bound else self.initial).get("kind")
-        self.kind = asked or (Study.Kind.WHAT_IF if (STAFF | QSE).could(self.user) else Study.Kind.SUPPLEMENTAL)
-        self.keep_kind(self.kind)
-        if self.kind == Study.Kind.SUPPLEMENTAL:
-            self.initial |= DEFAULTS
+        self._kind = asked or (Study.Kind.WHAT_IF if (STAFF | QSE).could(self.user) else Study.Kind.SUPPLEMENTAL)
+        self.keep_kind(self._kind)
+        if self._kind == Study.Kind.SUPPLEMENTAL:
+            self.initial.update(DEFAULTS)
             return
         self.narrow("run", Run.objects.filter(status__in=CALCULATED))
         self.narrow("statement", Statement.objects.filter(run__status__in=CALCULATED).select_related("run", "qse"))
@@ -88,6 +88,6 @@ class NewStudyForm(StudyForm):
             self.fields["statement"].required = True
 
     def clean(self) -> dict[str, Any]:
-        if self.files and self.kind == Study.Kind.WHAT_IF:
+        if self.files and self._kind == Study.Kind.WHAT_IF:
             self.add_error("kind", "A what-if takes no files. Give the kind supplemental.")
-        return self.cleaned_data | {"kind": self.kind}
+        return self.cleaned_data | {"kind": self._kind}

@@ -1,14 +1,14 @@
 from django import forms
 
+from core.explanations import WorkingForm
 from core.forms.base import Form
 
 WORKINGS = ("paid", "by_load", "capacity_short", "uplift")
 
 
-class StudyWorkingForm(Form):
+class StudyWorkingForm(WorkingForm):
     qse = forms.CharField(widget=forms.HiddenInput)
     amount = forms.ChoiceField(choices=[(name, name) for name in WORKINGS], widget=forms.HiddenInput)
-    path = forms.RegexField(r"\A\d{1,6}(\.\d{1,6})*\Z", required=False, widget=forms.HiddenInput)
 
 
 class PaidAreaForm(Form):

@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 import polars as pl
 
 from core.access import Viewer
-from core.blocks import Blocks, Buttons, Note, Table, Text
+from core.blocks import Blocks, Note, Table, Text
 from core.collections import Ask, Download, href
 from core.explanations import explanation
 from core.files import scan
@@ -51,18 +51,23 @@ def summary(record: Run | Statement, user: Viewer) -> Blocks:
     ]
     yield Text(ABOUT)
     yield Table(["Reported apart", "Code", "Protocols", "Amount", "Who pays"], rows)
-    yield Buttons([Link(str(day), href(record, f"apart/?date={day}")) for day in sorted(set(daily["date"]))])
+    days = daily.group_by("date").agg(pl.col("amount").sum()).sort("date").rows()
+    yield Table(
+        ["Operating Day", "Net amount"],
+        [[Link(day, href(record, f"apart/?date={day}")), Money(amount)] for day, amount in days],
+    )
 
 
 def one_day(ask: Ask) -> Blocks:
-    lines, rows = _lines(ask.record).filter(pl.col("date") == ask.values["date"]).collect(), []
+    wanted = {name: value for name, value in ask.values.items() if value}
+    lines, rows = _lines(ask.record).filter(**wanted).collect(), []
     for line in lines.head(MOST_LINES).iter_rows(named=True):
         amount, hour = line.pop("amount"), line.pop("hour_ending")
         query = urlencode({name: value for name, value in line.items() if value} | {"hour_ending": hour})
+        when = f"HE{hour}{' (repeated)' if line['repeated'] else ''}"
         rows.append(
             [
-                f"HE{hour}{' (repeated)' if line['repeated'] else ''}",
-                line["interval"],
+                f"{when}, interval {line['interval']}" if line["interval"] else when,
                 APART_CHARGES[line["charge"]].name,
                 line["qse"],
                 line["resource"],
@@ -71,8 +76,8 @@ def one_day(ask: Ask) -> Blocks:
         )
     yield Text(ABOUT)
     if lines.height > MOST_LINES:
-        yield Note(f"These are the first {MOST_LINES:,} of {lines.height:,} lines. The CSV file has them all.")
-    yield Table(["Hour", "Interval", "Charge", "QSE", "Resource", "Amount"], rows, empty="None on this day.")
+        yield Note(f"These are the first {MOST_LINES:,} of {lines.height:,} lines. Name a QSE, or take the CSV file.")
+    yield Table(["Hour (CPT)", "Charge", "QSE", "Resource", "Amount"], rows, empty="None on this day.")
 
 
 def explain_one(ask: Ask) -> Blocks:

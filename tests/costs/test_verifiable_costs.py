@@ -367,6 +367,8 @@ def test_a_run_reports_them_apart(cast, api, web, oak):
     assert "-$2,000.00" in whole and "-$270.00" in whole and run.cost == 48000
     own, address = web("qse-alder"), f"/statements/{Statement.objects.get(qse__code='QALDER').pk}/"
     assert "-$2,000.00" in own.get(address).text and "-$270.00" not in own.get(address).text
+    listed = web("staff").get(f"/runs/{run.pk}/apart/?date={DAY}&qse=QCEDAR").text
+    assert "-$270.00" in listed and "-$1,000.00" not in listed
     assert "explain-apart" in own.get(f"{address}apart/?date={DAY}").text
     assert b"QCEDAR" not in own.get(f"{address}amounts_apart.csv").getvalue()
     query = f"explain-apart/?date={DAY}&hour_ending=3"
@@ -442,3 +444,27 @@ def test_actual_costs_call_for_a_new_estimate(cast, oak):
     for _ in range(2):
         ask_for_proxies(system(cast, act.today))
     assert day_of(proxies.REVISION_DUE.on(profile).get(party__code="BAYOUGEN").due_at) == date(2024, 10, 10)
+
+
+@pytest.mark.parametrize(
+    ("table", "cells", "cause"),
+    [
+        (apart_tables.RESERVE_DISCOUNTS, {"sys_gen_discfactor": 97}, "at most 1"),
+        (tables.MAKE_WHOLE_PAYMENTS, {"resource": "OAK", "cancellation_amount": -1}, "part of decommitment_amount"),
+        *(
+            (
+                tables.RUC_COMMITMENTS,
+                {"resource": "OAK", "hour_ending": 1, "committed_by": "ruc", "lsl_mw": 1} | cells,
+                cause,
+            )
+            for cells, cause in (
+                ({"agr_on_line": 5, "agr_total": 4}, "must not exceed agr_total"),
+                ({"agr_total": 4}, "agr_on_line is needed"),
+                ({"gas_pct": 60, "oil_pct": 41}, "at most 100"),
+            )
+        ),
+    ],
+)
+def test_a_figure_that_would_stop_a_run_is_not_loaded(cast, table, cells, cause):
+    with pytest.raises(Refused, match=cause):
+        load_rows(cast, table, [{"date": DAY} | cells])

@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal as D
 
 from core.files import receive
+from core.jobs import drain
 from costs.models.reports import MakeWholeReport
 from costs.services import filings, procedures, proxies
 from costs.services.fuels import name_coal_source
@@ -14,6 +15,7 @@ from market.models.notices import Notice
 from market.models.resources import Resource
 from market.services.notices import issue_notice, topic_of
 from market.services.resources import add_resource
+from market.services.uploads import load_upload, upload_file
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
 from mustrun.demo.chapters import rmr_unit
@@ -33,7 +35,7 @@ UNITS = {
 
 
 def register(demo: Demo) -> dict[str, Resource]:
-    act, units = demo.act("staff", demo.month(-7)), {}
+    act, units = demo.act("staff", demo.month(-30)), {}
     for code, (name, qse, category, low, high, factor) in UNITS.items():
         place = {"qse": demo.companies[qse], "capacity_mw": high, "settlement_point": data.HUB}
         units[code] = add_resource(act, code=code, name=name, kind="generation_resource", **place)
@@ -76,8 +78,10 @@ def file_overtaken_costs(demo: Demo, unit: Resource) -> None:
     """The unit is then started for RUC over 50 times, which calls for an update."""
     act = demo.act("qse-birch", demo.month(-7) + 2 * DAY)
     evidence = receive("heat-rate-test.txt", b"A fictional heat rate test.\n")
-    fuel = {f"{start}_{stage}_mmbtu": mmbtu for start in STARTS for stage, mmbtu in (("fuel", 640), ("ramp", 150))}
-    costs = {"heat_rate": D("14.2"), "standard_om": True, "no_fixed_costs": True}
+    fuel: data.Row = {
+        f"{start}_{stage}_mmbtu": mmbtu for start in STARTS for stage, mmbtu in (("fuel", 640), ("ramp", 150))
+    }
+    costs: data.Row = {"heat_rate": D("14.2"), "standard_om": True, "no_fixed_costs": True}
     filing = filings.draft_costs(act, resource=unit, evidence=evidence, **fuel, **costs)
     filings.submit_costs(filing, act)
     filings.approve_costs(filing, demo.act("staff", act.today + 9 * DAY))
@@ -87,7 +91,7 @@ def check_offers_of(demo: Demo, unit: Resource) -> None:
     """One offer is within the unit's caps, and the other asks too much for a hot start."""
     act = demo.act("qse-alder", day_start(demo.ago(2)) + 8 * HOUR)
     curve = [{"mw": mw, "price": price} for mw, price in ((80, 27), (200, 33), (320, 41), (420, 58))]
-    offer = {"date": demo.ago(1), "first_hour": 7, "last_hour": 22, "expires_at": day_start(demo.today)}
+    offer: data.Row = {"date": demo.ago(1), "first_hour": 7, "last_hour": 22, "expires_at": day_start(demo.today)}
     offer |= {"designation": "inclusive", "gas_pct": 100, "minimum_energy": 46, "curve": curve}
     for hot in (11_000, 4_900):
         check_offers(act, resource=unit, cold_startup=12_000, intermediate_startup=8_500, hot_startup=hot, **offer)
@@ -104,12 +108,14 @@ def publish_rules(demo: Demo) -> None:
     act = demo.act("staff", day + 10 * DAY)
     procedure = procedures.record_procedure(act, approved_on=act.today, approved_by="The demo's subcommittee")
     procedures.post_procedure(procedure, act, document=receive("procedure.txt", b"A fictional procedure.\n"))
-    last_year = date(demo.today.year - 1, 12, 31)
-    paid = {"resource": "ASPEN_2", "date": last_year, "ruc_amount": -412_300}
-    paid |= {"decommitment_amount": -38_400, "cancellation_amount": -5_150}
-    data.upload(demo, MAKE_WHOLE_PAYMENTS, "make-whole-payments.csv", [paid])
+    act = demo.act("staff", date(demo.today.year, 3, 2))
+    paid = f"ASPEN_2,{act.today.year - 1}-08-20,-412300,-38400,-5150"
+    text = f"resource,date,ruc_amount,decommitment_amount,cancellation_amount\n{paid}\n"
+    sent = upload_file(act, table=MAKE_WHOLE_PAYMENTS.name, file=receive("make-whole-payments.csv", text.encode()))
+    drain(documents=False)
+    load_upload(sent, act)
     if (meeting := date(demo.today.year, 4, 15)) < demo.today:
-        present_report(MakeWholeReport.objects.get(), demo.act("staff"), presented_on=meeting)
+        present_report(MakeWholeReport.objects.get(), demo.act("staff", meeting), presented_on=meeting)
 
 
 def estimate_rmr_costs(demo: Demo) -> None:
@@ -128,7 +134,7 @@ def commit_and_decommit(demo: Demo) -> None:
     hours = [Hour(demo.ago(days), ending) for days in (26, 21, 17, 12, 9) for ending in (17, 18, 19)]
     start = {"start_type": "hot", "minutes_off_line": 360, "minutes_on_line": 180}
     terms = {"resource": "ROWAN_CT1", "committed_by": "ruc", "lsl_mw": 20, **start}
-    rows = [hour._asdict() | terms for hour in hours]
+    rows: list[data.Row] = [hour._asdict() | terms for hour in hours]
     rows += [
         Hour(demo.ago(days), 18)._asdict() | terms | {"resource": "HAZEL_1", "lsl_mw": 40} for days in range(3, 104)
     ]

@@ -11,7 +11,7 @@ from protocols import apart_tables as t
 from protocols.calendar import Hour
 from settlement.services.runs import approve_run, publish_run, start_run
 
-ORDER = 84
+ORDER = 79
 DAY = date(2025, 8, 20)
 """Fixed, because 6.7.5 does not apply from 2025-12-05."""
 RUNNING = {"kind": "generation", "status": "ON"}
