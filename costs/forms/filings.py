@@ -1,11 +1,14 @@
 from django import forms
-from django.db.models import Q
+from django.db.models import Q, QuerySet
+from django.utils import timezone
 
 from core.forms.base import Form, RecordForm
 from core.forms.fields import DateField, DecimalField, RecordField, RowsField
+from costs.caps import contract_on
 from costs.models.filings import CostEstimate, VerifiableCost
 from market.models.resources import Resource
 from protocols.apart_tables import STARTS
+from protocols.calendar import add_months, day_of, month_end
 
 SECTIONS = {
     "Startup fuel": [
@@ -39,10 +42,12 @@ SECTIONS = {
 FIELDS = [name for names in SECTIONS.values() for name in names if name != "curve"]
 
 
-def offer_own_resources(form: Form | RecordForm) -> None:
+def offer_own_resources(form: Form | RecordForm) -> QuerySet[Resource]:
     """Staff may choose any Generation Resource."""
     found, own = Resource.objects.filter(kind="generation_resource"), getattr(form.user, "participant_id", None)
-    form.narrow("resource", found.filter(Q(qse=own) | Q(owner=own)) if own else found)
+    found = found.filter(Q(qse=own) | Q(owner=own)) if own else found
+    form.narrow("resource", found)
+    return found
 
 
 class HeatRateForm(Form):
@@ -102,4 +107,10 @@ class EstimateForm(RecordForm):
         fields = ["resource", "month", "startup_om", "variable_om"]
 
     def prepare(self) -> None:
-        offer_own_resources(self)
+        """A blank form lists the units under contract from last month to next. The service checks the month sent."""
+        own = offer_own_resources(self)
+        if not self.is_bound:
+            today = day_of(timezone.now())
+            days = (today, add_months(today, -1), month_end(add_months(today, 1)))
+            units = [each.pk for each in own if any(contract_on(each, day) for day in days)]
+            self.narrow("resource", own.filter(pk__in=units) if units else own)

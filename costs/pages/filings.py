@@ -26,7 +26,7 @@ from protocols.calendar import day_of, days, month_end
 BY_START = [f"{start}_{part}" for start in STARTS for part in ("fuel_mmbtu", "ramp_mmbtu", "om")]
 PPA_TERMS = forms.SECTIONS["Power Purchase or Tolling Agreement"][1:]
 DRAFT = (
-    "This saves a draft, which ERCOT does not see. To submit it you will need evidence, the fuel of all three starts, "
+    "This saves a draft, which ERCOT does not see. To submit it you will need evidence, the fuel and energy of starts, "
     "and either your own O&M costs or the standard ones."
 )
 

@@ -81,7 +81,7 @@ def _ppa_problems(filing: VerifiableCost, day: date) -> Iterator[Problem]:
 def problems_of(filing: VerifiableCost, day: date) -> Iterator[Problem]:
     """What keeps it from being submitted, or approved from `day`."""
     needed = [f"{start}_{stage}_mmbtu" for start in STARTS for stage in ("fuel", "ramp")]
-    needed += [] if filing.standard_om else OM
+    needed += ["ramp_mwh", *([] if filing.standard_om else OM)]
     if blank := [name for name in needed if getattr(filing, name) is None]:
         labels = "; ".join(str(getattr(VerifiableCost, name).field.verbose_name) for name in blank)
         yield COMPLETE.problem(f"Fill in, with 0 where there is none: {labels}.")

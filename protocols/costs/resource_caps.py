@@ -14,7 +14,7 @@ from protocols.costs import verifiable as v
 from protocols.costs.categories import CATEGORIES, STANDARD_FACTOR, Category
 from protocols.costs.fuels import fuel_price
 from protocols.exact import exact
-from protocols.formula import Quantity, given, in_force
+from protocols.formula import Quantity, given, in_force, symbol
 from protocols.refusals import Refused
 from protocols.rmr_formulas import RMRHR
 from protocols.ruc import formulas as ruc
@@ -73,7 +73,7 @@ class ResourceCaps:
 
     def _price(self, name: str) -> Quantity:
         if name not in self.prices:
-            raise Refused(f"There is no {name} for {self.day} or any earlier day.")
+            raise Refused(f"No {symbol(name).title} is uploaded for {self.day} or any earlier day.")
         return self.prices[name]
 
     def _filed(self, name: str, field: str) -> Quantity:

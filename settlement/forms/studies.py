@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 
-from core.access import QSE, STAFF
+from core.access import STAFF
 from core.forms.base import RecordForm
 from core.forms.fields import RowsField
 from core.forms.tables import TableField
@@ -74,9 +74,8 @@ class NewStudyForm(StudyForm):
         help_texts = {"run": "For the whole market.", "statement": "For one QSE, with the others' amounts held fixed."}
 
     def prepare(self) -> None:
-        """Only staff and QSEs have anything to copy."""
         asked = (self.data if self.is_bound else self.initial).get("kind")
-        self._kind = asked or (Study.Kind.WHAT_IF if (STAFF | QSE).could(self.user) else Study.Kind.SUPPLEMENTAL)
+        self._kind = asked or Study.Kind.WHAT_IF
         self.keep_kind(self._kind)
         if self._kind == Study.Kind.SUPPLEMENTAL:
             self.initial.update(DEFAULTS)

@@ -8,17 +8,17 @@ from core.access import Viewer
 from core.blocks import Blocks, Note, Table, Text
 from core.collections import Ask, Download, href
 from core.explanations import explanation
-from core.files import scan
-from core.values import Link, Money, who_pays
+from core.values import Link, Money
 from formats.results import APART_FILE, apart_csv
 from protocols.calendar import Hour
 from protocols.charges import APART_CHARGES
 from protocols.engine import explain
-from settlement.cases import summarized
+from settlement.cases import apart_of, slice_of
 from settlement.forms.apart import ApartAmountForm, ApartDayForm
 from settlement.models.runs import Run, Statement
 from settlement.pages.runs import RUNS
 from settlement.pages.statements import STATEMENTS
+from settlement.summaries import by_charge, sums
 
 MOST_LINES = 2000
 ABOUT = "Load pays for these under sections outside this rule set. They are in no total or invoice here."
@@ -28,30 +28,20 @@ def _scope(record: Run | Statement) -> tuple[Run, str | None]:
     return (record.run, record.qse.code) if isinstance(record, Statement) else (record, None)
 
 
+def _lines(record: Run | Statement) -> pl.DataFrame:
+    return apart_of(*_scope(record))
+
+
 def _has_any(record: Run | Statement) -> bool:
-    return "apart" in _scope(record)[0].case
-
-
-def _lines(record: Run | Statement) -> pl.LazyFrame:
-    run, qse = _scope(record)
-    return scan(run.case["apart"]).filter(pl.col("qse") == qse if qse else pl.lit(True))
+    return not _lines(record).is_empty()
 
 
 def summary(record: Run | Statement, user: Viewer) -> Blocks:
-    if not _has_any(record):
+    if (lines := _lines(record)).is_empty():
         return
-    daily = _lines(record).group_by("date", "charge").agg(pl.col("amount").sum()).collect()
-    if daily.is_empty():
-        return
-    totals = dict(daily.group_by("charge").agg(pl.col("amount").sum()).rows())
-    rows = [
-        [charge.name, code, charge.section, Money(totals[code]), who_pays(totals[code])]
-        for code, charge in APART_CHARGES.items()
-        if code in totals
-    ]
     yield Text(ABOUT)
-    yield Table(["Reported apart", "Code", "Protocols", "Amount", "Who pays"], rows)
-    days = daily.group_by("date").agg(pl.col("amount").sum()).sort("date").rows()
+    yield by_charge(sums(lines, "charge"))
+    days = sorted(sums(lines, "date").items())
     yield Table(
         ["Operating Day", "Net amount"],
         [[Link(day, href(record, f"apart/?date={day}")), Money(amount)] for day, amount in days],
@@ -60,7 +50,7 @@ def summary(record: Run | Statement, user: Viewer) -> Blocks:
 
 def one_day(ask: Ask) -> Blocks:
     wanted = {name: value for name, value in ask.values.items() if value}
-    lines, rows = _lines(ask.record).filter(**wanted).collect(), []
+    lines, rows = _lines(ask.record).filter(**wanted), []
     for line in lines.head(MOST_LINES).iter_rows(named=True):
         amount, hour = line.pop("amount"), line.pop("hour_ending")
         query = urlencode({name: value for name, value in line.items() if value} | {"hour_ending": hour})
@@ -85,17 +75,18 @@ def explain_one(ask: Ask) -> Blocks:
     (run, own), asked = _scope(ask.record), ask.values
     hour = Hour(asked["date"], asked["hour_ending"], asked["repeated"]) if asked["hour_ending"] else None
     named = asked["resource"] or None, own or asked["qse"] or None
-    amount = explain(summarized(run), asked["charge"], asked["date"], hour, *named, interval=asked["interval"])
+    case, _ = slice_of(run, run.first_day, run.last_day, own)
+    amount = explain(case, asked["charge"], asked["date"], hour, *named, interval=asked["interval"])
     query = urlencode({name: value for name, value in asked.items() if value and name != "path"})
     return explanation(amount, asked["path"], href(ask.record, f"explain-apart/?{query}"))
 
 
 def download(ask: Ask) -> Download:
-    return Download(APART_FILE, apart_csv(_lines(ask.record).collect()))
+    return Download(APART_FILE, apart_csv(_lines(ask.record)))
 
 
 for _collection in (RUNS, STATEMENTS):
-    _collection.panel("RUC decommitments and Ancillary Service imbalance", order=3)(summary)
+    _collection.panel("RUC decommitments and Ancillary Service imbalance", order=-1)(summary)
     _collection.view("apart", "Amounts reported apart", form=ApartDayForm, when=_has_any, listed=False)(one_day)
     _collection.view("explain-apart", "How it came about", form=ApartAmountForm, when=_has_any, listed=False)(
         explain_one

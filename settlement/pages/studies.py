@@ -2,7 +2,7 @@
 
 from typing import TypedDict
 
-from core.access import Viewer
+from core.access import ERCOT, QSE, Viewer
 from core.actions import Action
 from core.attributes import Attribute
 from core.blocks import Blocks, Buttons, Text
@@ -56,6 +56,7 @@ STUDIES = Collection(
     related=["statement__run", "statement__qse"],
     search=["title"],
     filters=["kind"],
+    listed_for=ERCOT | QSE,
     create=Action(start_study, NewStudyForm, _kinds, label="Start a study"),
     actions=[Action(edit_study, StudyForm, _kept)],
 )

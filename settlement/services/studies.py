@@ -3,7 +3,7 @@
 from typing import Any
 
 from core import problems
-from core.access import PARTICIPANT, STAFF
+from core.access import QSE, STAFF
 from core.acts import Act
 from core.audit import save
 from core.documents import attach
@@ -23,7 +23,7 @@ def _queue(study: Study, act: Act, files: dict[str, Any]) -> None:
     calculate.enqueue(study)
 
 
-@creates(STAFF | PARTICIPANT)
+@creates(STAFF | QSE)
 def start_study(act: Act, *, title: str, kind: str = Study.Kind.WHAT_IF, **values: Any) -> Study:
     study = Study(title=title, kind=kind, author=act.user, participant=act.user.participant)
     files = KINDS[kind].take(study, act, **values)

@@ -30,6 +30,7 @@ def test_from_a_filing_to_the_working_of_a_cap(new_site, browser):
     for label, mmbtu in (("fuel to breaker close", "800"), ("fuel from there to LSL", "200")):
         for field in qse.get_by_label(label).all():
             field.fill(mmbtu)
+    qse.get_by_label("Average energy from breaker close").fill("0")
     qse.get_by_label("Heat rate at LSL").fill("12")
     qse.get_by_label("Elect standard O&M costs").check()
     qse.get_by_label("It holds no fixed costs").check()

@@ -36,7 +36,7 @@ from tests.protocols.test_apart import GAS, UNIT, decommitted, reserves, worked
 DAY = date(2024, 8, 20)
 STARTS = apart_tables.STARTS
 FUEL = {f"{start}_{stage}_mmbtu": mmbtu for start in STARTS for stage, mmbtu in (("fuel", 800), ("ramp", 200))}
-COSTS = FUEL | {"heat_rate": 12, "fuel_adder": D("0.5"), "no_fixed_costs": True}
+COSTS = FUEL | {"ramp_mwh": 0, "heat_rate": 12, "fuel_adder": D("0.5"), "no_fixed_costs": True}
 OWN = {"cold_om": 4000, "intermediate_om": 3000, "hot_om": 2000, "variable_om": 4, "maintenance_method": "history"}
 PPA = {
     "ppa": True,
@@ -134,6 +134,15 @@ def test_standard_om_and_seasons(cast, oak):
     approved(cast, oak, **OWN)
     with pytest.raises(Refused, match="cannot be elected"):
         submitted(cast, oak, standard_om=True)
+
+
+def test_energy_on_the_way_to_lsl_must_be_filed_and_comes_off_the_startup_cap(cast, oak):
+    with pytest.raises(Refused, match="average energy from breaker close"):
+        submitted(cast, oak, ramp_mwh=None, **OWN)
+    approved(cast, oak, ramp_mwh=20, **OWN)
+    load_rows(cast, tables.COST_SETTINGS, [{"date": DAY, "heat_rate_proxy": 10}])
+    assert caps(oak)[0] == 4900  # 5,500 - 20 x 10 x 3
+    assert caps_on(oak, DAY).startup_limit("hot").value == 11000
 
 
 def test_a_train_elects_as_one(cast, oak):

@@ -131,7 +131,7 @@ def test_the_templates_run_from_upload_to_result(cast, api, web):
     drain()
     assert "no offer is capped" in web("qse-birch").get(page).text
     assert "takes no files" in birch.post(STUDIES, {"title": "x", **files()}, format="multipart").text
-    typed = web("owner").post("/studies/new/", {"title": "x", "example": "on"}, follow=True)
+    typed = web("staff").post("/studies/new/", {"title": "x", "example": "on", **kind}, follow=True)
     assert "ERCOT rejected this rule" in typed.text
 
     falling = texts["offers"].replace(b"GEN_C,offer,520,30", b"GEN_C,offer,520,29")

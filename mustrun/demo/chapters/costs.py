@@ -22,7 +22,7 @@ from mustrun.demo.chapters import rmr_unit
 from protocols.apart_tables import RUC_DECOMMITMENTS, STARTS
 from protocols.calendar import DAY, HOUR, Hour, day_start
 from protocols.case import GENERATION
-from protocols.costs.tables import COAL_PRICES, MAKE_WHOLE_PAYMENTS, RUC_COMMITMENTS
+from protocols.costs.tables import COAL_PRICES, COST_SETTINGS, MAKE_WHOLE_PAYMENTS, RUC_COMMITMENTS
 from protocols.tables import HOUR_KEY
 
 ORDER = 60
@@ -55,7 +55,7 @@ def file_costs(demo: Demo, units: dict[str, Resource]) -> None:
             {"mw": mw, "heat_rate": D(rate)} for mw, rate in ((80, "7.2"), (200, "8.9"), (320, "10.4"), (420, "12.1"))
         ],
         **{"cold_fuel_mmbtu": 1900, "intermediate_fuel_mmbtu": 1250, "hot_fuel_mmbtu": 700},
-        **{"cold_ramp_mmbtu": 420, "intermediate_ramp_mmbtu": 380, "hot_ramp_mmbtu": 310},
+        **{"cold_ramp_mmbtu": 420, "intermediate_ramp_mmbtu": 380, "hot_ramp_mmbtu": 310, "ramp_mwh": 18},
         **{"cold_om": 4100, "intermediate_om": 3050, "hot_om": 1600, "variable_om": D("4.2")},
         **{"heat_rate": D("12.6"), "summer_heat_rate": D("12.9"), "fuel_adder": D("0.3")},
         **{"nox_rate": D("0.12"), "nox_price": 900, "maintenance_method": "history", "no_fixed_costs": True},
@@ -69,7 +69,7 @@ def file_costs(demo: Demo, units: dict[str, Resource]) -> None:
         curve=[{"mw": 60, "heat_rate": D("9.1")}, {"mw": 170, "heat_rate": D("11.8")}],
         **{f"{start}_fuel_mmbtu": 210 for start in ("cold", "intermediate", "hot")},
         **{f"{start}_ramp_mmbtu": 95 for start in ("cold", "intermediate", "hot")},
-        **{"heat_rate": D("13.4"), "fuel_adder": D("0.5"), "standard_om": True, "no_fixed_costs": True},
+        **{"ramp_mwh": 5, "heat_rate": D("13.4"), "fuel_adder": D("0.5"), "standard_om": True, "no_fixed_costs": True},
     )
     filings.submit_costs(turbine, demo.act("qse-birch", demo.ago(4)))
 
@@ -81,7 +81,7 @@ def file_overtaken_costs(demo: Demo, unit: Resource) -> None:
     fuel: data.Row = {
         f"{start}_{stage}_mmbtu": mmbtu for start in STARTS for stage, mmbtu in (("fuel", 640), ("ramp", 150))
     }
-    costs: data.Row = {"heat_rate": D("14.2"), "standard_om": True, "no_fixed_costs": True}
+    costs: data.Row = {"ramp_mwh": 7, "heat_rate": D("14.2"), "standard_om": True, "no_fixed_costs": True}
     filing = filings.draft_costs(act, resource=unit, evidence=evidence, **fuel, **costs)
     filings.submit_costs(filing, act)
     filings.approve_costs(filing, demo.act("staff", act.today + 9 * DAY))
@@ -159,6 +159,9 @@ def commit_and_decommit(demo: Demo) -> None:
 
 def build(demo: Demo) -> None:
     units = register(demo)
+    data.upload(
+        demo, COST_SETTINGS, "cost-settings.csv", [{"date": demo.month(-7), "swcap": 5000, "heat_rate_proxy": 8}]
+    )
     file_costs(demo, units)
     file_overtaken_costs(demo, units["HAZEL_1"])
     check_offers_of(demo, units["ASPEN_2"])
