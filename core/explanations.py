@@ -15,6 +15,7 @@ from protocols.refusals import Problem, Refused
 from protocols.tables import TABLES
 
 SIGNS = {" ** 2": "²", " ** 3": "³", " * ": " × ", " >= ": " ≥ ", " <= ": " ≤ "}
+WORDS = {"sum([])": "0", "not_below_zero(": "max(0, "}
 LONGEST_INLINE = 60
 
 
@@ -42,7 +43,7 @@ def _unit(quantity: Quantity) -> str:
 
 
 def _typeset(text: str) -> str:
-    for written, shown in SIGNS.items():
+    for written, shown in (SIGNS | WORDS).items():
         text = text.replace(written, shown)
     return text
 

@@ -63,7 +63,8 @@ class Market:
         if not (total_load := self.total_load(hour)).value:
             return given("HLRS", 0, "No load in the hour")
         rows = self.load[self.rows_of.get(hour, slice(0))].filter(pl.col("qse") == qse).to_dicts()
-        return f.HLRS(RTAML=cell("RTAML", "load", rows[0] if rows else None, "mwh", qse), RTAMLTOT=total_load)
+        own = cell("RTAML", "load", rows[0] if rows else None, "mwh", qse)
+        return f.HLRS(RTAML=own, RTAMLTOT=total_load).at(f"{qse}, {hour}")
 
     def refuse_unloaded(self, hour: Hour) -> None:
         self.inputs.refuse(f"There is no load above zero in {hour} to charge its amounts to.", "load", column="mwh")

@@ -46,11 +46,12 @@ def resettlement_test(old: pl.DataFrame, new: pl.DataFrame, noticed: date) -> Bl
         return
     timely = any(each.timely(noticed) for each in large)
     verdict = (
-        "An error of that size calls for a resettlement."
+        "If the cause is an error, it calls for a resettlement"
         if timely
-        else "Those days are over a year old, so no resettlement is required."
+        else "After a year, no resettlement is required"
     )
-    yield Note(f"Daily statements that move by more than {limits}: {len(large):,}. {verdict}", "waiting")
+    count = "One daily statement moves" if len(large) == 1 else f"{len(large):,} daily statements move"
+    yield Note(f"{count} by more than {limits}. {verdict}.", "waiting" if timely else "neutral")
     rows = [
         [
             each.date,
@@ -66,6 +67,10 @@ def resettlement_test(old: pl.DataFrame, new: pl.DataFrame, noticed: date) -> Bl
     yield Table(["Operating Day", "QSE", "Before", "After", "Change", "Change (%)", "Resettlement"], rows)
     if len(large) > len(rows):
         yield Text(f"These are the largest {len(rows)}.")
+
+
+def _stated(value: object) -> object:
+    return "blank" if value is None else value
 
 
 def _key(cell: Change, name: str) -> object:
@@ -87,7 +92,10 @@ def _input_changes(before: Case, after: Case, name: str) -> Blocks:
             "Before",
             "After",
         ],
-        [[*(_key(cell, key) for key in keys), Code(cell.column), cell.before, cell.after] for cell in cells],
+        [
+            [*(_key(cell, key) for key in keys), Code(cell.column), *map(_stated, (cell.before, cell.after))]
+            for cell in cells
+        ],
     )
     if rows.height > MOST_CHANGED:
         yield Text(f"These are the first {MOST_CHANGED} rows. The two cases hold the rest.")

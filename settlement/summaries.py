@@ -15,9 +15,10 @@ from protocols.charges import APART_CHARGES, CHARGES, LOAD_CHARGES, MRA_CHARGES,
 from protocols.engine import SettlementWarning
 from protocols.formula import symbol
 from settlement.models.runs import Run, Statement
+from settlement.published import daily_across, replaced_runs
 
 SIGNS = "A negative amount is paid by ERCOT. A positive amount is paid to ERCOT."
-MOST_COLUMNS = 5
+MOST_COLUMNS = 4
 GROUPS = {
     "MRA resources": MRA_CHARGES,
     "RMR units": RMR_CHARGES,
@@ -47,7 +48,7 @@ def net_of(totals: Mapping[str, Decimal | str], charges: Iterable[str]) -> Decim
 def headline(statement: Statement) -> Figures:
     by_load, run = net_of(statement.totals, LOAD_CHARGES), statement.run
     parts = [figure("For its resources", statement.net - by_load), figure("For its load", by_load)]
-    change = [figure("Change from the previous statement", statement.net_change)] if run.replaces else []
+    change = [figure("Change since the previous", statement.net_change)] if run.replaces else []
     return Figures(
         [figure("Net amount", statement.net), *change, *(parts if by_load not in (0, statement.net) else [])]
     )
@@ -81,7 +82,7 @@ def with_previous(statement: Statement, more: Callable[[str], Any] = lambda code
         return [Money(old), *stated, Money(new - old)] if statement.run.replaces else stated
 
     rows = [
-        [charge.name, code, charge.section, *figures(code), more(code)]
+        [charge.name, code, "" if statement.run.replaces else charge.section, *figures(code), more(code)]
         for code, charge in CHARGES.items()
         if code in now or code in before
     ]
@@ -116,26 +117,19 @@ def daily_chart(run: Run, lines: pl.DataFrame, title: str) -> Chart:
     return Chart(title, period, series, "$")
 
 
-def _daily_table(columns: Mapping[str, Mapping[date, Decimal]], link: Callable[[date], Any]) -> Table:
+def by_day(statement: Statement, lines: pl.DataFrame, link: Callable[[date], Any] = lambda day: day) -> Table:
+    """The statement's daily `lines`, with the change from what stood published if anything did."""
+    charges, net, replaced = charges_in(lines), sums(lines, "date"), replaced_runs(statement.run)
+    groups = GROUPS if len(charges) > MOST_COLUMNS else {CHARGES[charge].name: (charge,) for charge in charges}
+    columns = {name: sums(lines.filter(pl.col("charge").is_in(codes)), "date") for name, codes in groups.items()}
+    if len(charges) > 1:
+        columns["Net"] = net
+    if replaced:
+        old = sums(daily_across(replaced, statement.qse.code), "date")
+        columns["Change"] = {day: net.get(day, Decimal(0)) - old.get(day, 0) for day in {*net, *old}}
     rows = [
         [link(day), *(Money(each[day]) if day in each else None for each in columns.values())]
         for day in sorted({day for each in columns.values() for day in each})
     ]
     total = [Money(sum(each.values())) if each else None for each in columns.values()]
     return Table(["Operating Day", *columns], rows, ["Total", *total])
-
-
-def by_day(lines: pl.DataFrame, link: Callable[[date], Any] = lambda day: day) -> Table:
-    charges = charges_in(lines)
-    groups = GROUPS if len(charges) > MOST_COLUMNS else {CHARGES[charge].name: (charge,) for charge in charges}
-    columns = {name: sums(lines.filter(pl.col("charge").is_in(codes)), "date") for name, codes in groups.items()}
-    return _daily_table(columns | ({"Net": sums(lines, "date")} if len(charges) > 1 else {}), link)
-
-
-def daily_change(lines: pl.DataFrame, previous: pl.DataFrame) -> Table:
-    """The days whose net has changed."""
-    new, old = sums(lines, "date"), sums(previous, "date")
-    moved = {day: change for day in {*new, *old} if (change := new.get(day, Decimal(0)) - old.get(day, 0))}
-    sides = {"Previous": old, "This statement": new, "Change": moved}
-    table = _daily_table({name: {day: each.get(day, Decimal(0)) for day in moved} for name, each in sides.items()}, str)
-    return Table(table.columns, table.rows, table.total, "No day's net amount has changed.")

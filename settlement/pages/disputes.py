@@ -1,8 +1,11 @@
+from collections.abc import Iterable
+from datetime import date
 from decimal import Decimal
 from typing import Any
 from urllib.parse import urlencode
 
 import polars as pl
+from django.utils import timezone
 
 from core.access import Viewer
 from core.actions import Action
@@ -11,7 +14,9 @@ from core.blocks import Blocks, Figures, Note, Table, Text
 from core.collections import Collection, href
 from core.values import Link, Money, status_of, who_pays
 from core.workflow import Tone
+from protocols.calendar import day_of
 from settlement.calendar import UNDER_WAY
+from settlement.dispute_windows import open_days
 from settlement.forms.disputes import DecisionForm, DisputeForm
 from settlement.models.disputes import Dispute
 from settlement.models.runs import Run, Statement
@@ -57,6 +62,21 @@ DISPUTES = Collection(
 def dispute_link(user: Viewer, text: str = "Dispute", **initial: Any) -> Link | None:
     """The form, filled in for one line, for a user who may file."""
     return Link(text, f"{DISPUTES.href}new/?{urlencode(initial)}") if disputes.file_dispute.who.could(user) else None  # type: ignore[attr-defined]
+
+
+def disputable(statement: Statement) -> dict[date, date]:
+    return open_days(statement.run, day_of(timezone.now()))
+
+
+def statement_dispute_link(
+    user: Viewer, statement: Statement, charge: str, days: Iterable[date], text: str = "Dispute", **initial: Any
+) -> Link | None:
+    """For some of its `disputable` days. A True-Up is open to dispute only in the charges that it changed."""
+    named = sorted(days)
+    if not named or (statement.run.run == Run.Kind.TRUE_UP and charge not in statement.changes):
+        return None
+    span = {"first_day": named[0], "last_day": named[-1]}
+    return dispute_link(user, text, statement=statement.pk, charge=charge, **span, **initial)
 
 
 def disputes_table(found: Any) -> Blocks:

@@ -1,7 +1,7 @@
 from datetime import date
+from decimal import Decimal
 
 import polars as pl
-from django.utils import timezone
 
 from core.access import Viewer
 from core.actions import Action
@@ -10,14 +10,12 @@ from core.blocks import Blocks, Heading, Note, Table, Text
 from core.collections import Ask, Collection, Download, href
 from core.files import scan
 from core.values import Link, Money
-from protocols.calendar import day_of
-from protocols.charges import CHARGES, DAILY_CHARGES
-from settlement.dispute_windows import open_days
+from protocols.charges import CHARGES, DAILY_CHARGES, LOAD_CHARGES
 from settlement.downloads import differences_csv
 from settlement.forms.shadows import ShadowForm
 from settlement.models.shadows import Shadow
-from settlement.pages.disputes import dispute_link
-from settlement.pages.statements import amount_query
+from settlement.pages.amounts import amount_query
+from settlement.pages.disputes import disputable, statement_dispute_link
 from settlement.periods import hour_text, period_text
 from settlement.services.shadows import compare_own_figures
 
@@ -54,11 +52,11 @@ def differences(shadow: Shadow, user: Viewer) -> Blocks:
         first=pl.col("date").min(), last=pl.col("date").max(), lines=pl.len(), net=pl.col("difference").sum()
     )
 
-    disputable = open_days(statement.run, day_of(timezone.now()))
+    still_open = disputable(statement)
 
-    def dispute(charge: str, first: date, last: date, amount: object) -> Link | None:
-        named = {"statement": statement.pk, "charge": charge, "first_day": first, "last_day": last, "amount": amount}
-        return dispute_link(user, **named) if first in disputable else None
+    def dispute(charge: str, first: date, last: date, amount: Decimal) -> Link | None:
+        named = (day for day in still_open if first <= day <= last)
+        return statement_dispute_link(user, statement, charge, named, amount=amount)
 
     yield Table(
         ["Charge type", "Operating Days", "Lines", "Own less ERCOT's", "Next"],
@@ -71,8 +69,9 @@ def differences(shadow: Shadow, user: Viewer) -> Blocks:
     largest = found.sort(pl.col("difference").abs(), descending=True, maintain_order=True).head(MOST_ROWS)
     rows = []
     for day, hour, repeated, charge, _, resource, ours, theirs, difference in largest.iter_rows():
-        working = href(statement, f"explain/?{amount_query(charge, day, hour, repeated, resource)}")
-        stated = Link(Money(ours), working) if ours and (hour or charge in DAILY_CHARGES) else Money(ours)
+        one_line = ours and (hour or charge in DAILY_CHARGES) and (resource or charge in LOAD_CHARGES)
+        below = f"explain/?{amount_query(charge, day, hour, repeated, resource)}" if one_line else f"day/?date={day}"
+        stated = Link(Money(ours), href(statement, below))
         when = hour_text(hour, repeated)
         rows.append(
             [

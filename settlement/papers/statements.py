@@ -7,7 +7,7 @@ from settlement import summaries
 from settlement.cases import apart_of, factors_of
 from settlement.dispute_windows import closing_days, closing_text
 from settlement.models.runs import Statement
-from settlement.published import daily_across, daily_of, replaced_runs
+from settlement.published import daily_of
 
 
 def billing_text(statement: Statement) -> str:
@@ -52,10 +52,9 @@ def statement_pdf(statement: Statement) -> Blocks:
         yield summaries.by_resource(lines)
         if (factors := factors_of(run, own)).height:
             yield summaries.factor_table(factors)
-    if lines.height and run.first_day < run.last_day:
-        yield summaries.daily_chart(run, lines, "Amounts by Operating Day")
-        yield summaries.by_day(lines)
-    if run.replaces and run.first_day < run.last_day:
-        yield Heading("Days that changed from the previous statement")
-        yield summaries.daily_change(lines, daily_across(replaced_runs(run), qse.code))
+    if (statement.totals or statement.previous_totals) and run.first_day < run.last_day:
+        yield Heading("By Operating Day")
+        if lines.height:
+            yield summaries.daily_chart(run, lines, "Amounts by charge type")
+        yield summaries.by_day(statement, lines)
     yield Text(f"{summaries.SIGNS} The statement's CSV has every hour, and its page explains each amount.")

@@ -130,7 +130,7 @@ def _keep(attempt: Attempt, frozen: Frozen, settlement: Settlement) -> None:
 
 
 def _require_registered(settlement: Settlement) -> None:
-    apart = [] if settlement.apart is None else settlement.apart["qse"].unique()
+    apart = set() if settlement.apart is None else set(settlement.apart["qse"].unique())
     codes = {*settlement.amounts["qse"].unique(), *apart} - {ERCOT}
     known = Participant.objects.filter(kind="qse").values_list("code", flat=True)
     refuse_if_any(

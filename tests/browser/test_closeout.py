@@ -21,6 +21,7 @@ def prepare_a_closeout():
     add_capital_item(staff, agreement, description="Rotor", cost=1_000_000, life_years=20, salvage_value=50_000)
     contracts.flat_load(cast)
     contracts.settled(cast, "true-up", publish=True)
+    contracts.settled(cast, first=date(2024, 8, 20), last=date(2024, 8, 20))
     closeout = closeouts.start_closeout(staff, agreement=agreement, outcome="retiring")
     closeouts.confirm_closeout(closeout, staff)
     closeouts.invoice_closeout(closeout, staff)
@@ -41,6 +42,8 @@ def test_an_admin_issues_a_closeout_invoice_and_a_visitor_reads_its_notice(new_s
     page.get_by_role("link", name="Issue", exact=True).click()
     page.get_by_role("button", name="Issue").click()
     expect(page.locator("h1 .badge")).to_have_text("Issued")
+    page.goto("/runs/2/compare/")  # The page waits for a worker, and fills itself in.
+    expect(page.get_by_role("row").filter(has_text="Kind of run")).to_be_visible(timeout=60_000)
 
     visitor = browser(site)
     visitor.goto("/notices/")

@@ -126,6 +126,10 @@ def test_own_figures_show_the_differences_and_lead_to_a_dispute(cast, statement,
     daily = upload(
         "date,charge,amount\n2024-08-20,LARMRAMT,12000\n2024-08-21,LARMRAMT,11000\n2024-08-22,LARMRAMT,1\n"
     ).data
+    assert (
+        f"/statements/{statement.pk}/day/?date={NEXT}"
+        in web("qse-alder").get(f"/shadow-settlements/{daily['id']}/").text
+    )
     assert (daily["difference_count"], daily["net_difference"], daily["notes"][-1][-2:]) == (1, "-1000.00", "1.")
     for row in ("2024-08-20,LARMRAMT,1.005", "2024-08-20,OTHER,1", "2024-07-20,LARMRAMT,1", "2024-08-20,LARMRAMT,1e15"):
         assert upload(f"date,charge,amount\n{row}\n").status_code == 400

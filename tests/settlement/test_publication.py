@@ -18,11 +18,11 @@ from settlement.cases import apart_of
 from settlement.models.invoices import Invoice
 from settlement.papers.invoices import invoice_pdf
 from settlement.papers.statements import statement_pdf
-from settlement.published import published_totals
+from settlement.published import daily_of, published_totals
 from settlement.services.disputes import decide_dispute, file_dispute, start_resettlement
 from settlement.services.invoices import record_payment, reverse_payment
 from settlement.services.runs import approve_run, publish_run
-from settlement.summaries import with_previous
+from settlement.summaries import by_day, with_previous
 from tests import contracts
 from tests.settlement.desk import DAY, calculated, drain, publish, published, table, with_actual_costs
 
@@ -77,6 +77,8 @@ def test_a_qse_whose_amounts_fall_to_nothing_is_refunded(cast, web):
     run = published(cast, first=NEXT)
     statement = run.statements.get(qse__code="QALDER")
     assert (statement.net, statement.net_change, billed(run)) == (0, -12_000, {"QALDER": -12_000, "QCEDAR": 12_000})
+    assert by_day(statement, daily_of(run, "QALDER")).rows == [[NEXT, Money(-12_000)]]
+    assert "-12000.00" in words(statement_pdf, statement)
     for below in ("", "compare/", "day/", "case.zip"):
         assert web("qse-alder").get(f"/statements/{statement.pk}/{below}").status_code == 200
 

@@ -132,7 +132,8 @@ def build(demo: Demo) -> None:
     plan = []
     for kind in Run.Kind.values:
         own = {slot.day: slot.due for slot in due if slot.kind == kind}
-        for first, last, _ in spans(dict.fromkeys(own)):
+        awaited = max(own.values(), default=None) if kind == Run.Kind.INITIAL else None
+        for first, last, _ in spans({day: when == awaited for day, when in own.items()}):
             if first >= demo.month(FIRST_MONTHS[kind]):
                 plan.append((own[last], kind, first, last))
     newest = max(entry for entry in plan if entry[1] == Run.Kind.INITIAL)
