@@ -31,9 +31,19 @@ def _numbers(*names: str) -> tuple[Column, ...]:
     return tuple(Column(name, "number") for name in names)
 
 
-_MRA, _UNIT, _QSE, _SITE, _RESOURCE = (
-    Column(name, "identifier") for name in ("mra", "unit", "qse", "site", "resource")
+def _number(name: str, about: str, *, required: bool = True) -> Column:
+    return Column(name, "number", required, about=about)
+
+
+def _flag(name: str, about: str, *, required: bool = False) -> Column:
+    return Column(name, "flag", required, about=about)
+
+
+_MRA, _UNIT, _RESOURCE = (
+    Column(name, "identifier", about="The Resource's code.") for name in ("mra", "unit", "resource")
 )
+_QSE = Column("qse", "identifier", about="The QSE's code.")
+_SITE = Column("site", "identifier", about="The ESI ID or meter ID.")
 _MONTH = Column("month", "month")
 _TERM = (Column("start_date", "date"), Column("stop_date", "date"), *optional("date", "effective_date"))
 
@@ -81,7 +91,13 @@ MRA_SITES = Table(
 MRA_HOURS = Table(
     "mra_hours",
     "MRA Availability Plans",
-    (_MRA, *HOUR, *_numbers("planned_mw"), *optional("flag", "telemetry_available", "followed")),
+    (
+        _MRA,
+        *HOUR,
+        _number("planned_mw", "The capacity in the Availability Plan."),
+        _flag("telemetry_available", "Y if telemetry showed a Generation Resource available."),
+        _flag("followed", "N if a Generation Resource did not follow its instruction. Blank counts as followed."),
+    ),
     key=("mra", *HOUR_KEY),
 )
 MRA_RESULTS = Table(
@@ -94,7 +110,7 @@ MRA_BATTERIES = Table("mra_batteries", "Battery MRAs", (_MRA, *_numbers("storage
 STATE_OF_CHARGE = Table(
     "state_of_charge",
     "State of charge",
-    (_MRA, *HOUR, Column("mwh", "number", about="The energy that it can deliver, at the start of the hour")),
+    (_MRA, *HOUR, Column("mwh", "number", about="The energy that it can deliver, at the start of the hour.")),
     key=("mra", *HOUR_KEY),
 )
 EVENTS = Table(
@@ -114,8 +130,16 @@ EXCLUSIONS = Table(
     (_MRA, Column("start", "timestamp"), Column("end", "timestamp")),
     key=("mra", "start", "end"),
 )
-METER = Table("meter", "Meter data", (_SITE, *INTERVAL, *_numbers("kwh")), key=("site", *INTERVAL_KEY), bulk=True)
-BASELINES = Table("baselines", "Baselines", METER.columns, key=METER.key, bulk=True)
+METER = Table(
+    "meter",
+    "Meter data",
+    (_SITE, *INTERVAL, _number("kwh", "Consumption for Demand Response, export for Other Generation.")),
+    key=("site", *INTERVAL_KEY),
+    bulk=True,
+)
+BASELINES = Table(
+    "baselines", "Baselines", (_SITE, *INTERVAL, _number("kwh", "As metered, before losses.")), key=METER.key, bulk=True
+)
 RMR_UNITS = Table(
     "rmr_units",
     "RMR units",
@@ -146,10 +170,11 @@ RMR_HOURS = Table(
     (
         _UNIT,
         *HOUR,
-        Column("available", "flag"),
-        *_numbers("hsl_mw"),
-        *optional("flag", "instructed", "eligible_start"),
-        *optional("number", "ruc_amount"),
+        _flag("available", "Y if the final COP shows the unit available.", required=True),
+        _number("hsl_mw", "The High Sustained Limit in the final COP."),
+        _flag("instructed", "Y if ERCOT instructed the unit on-line."),
+        _flag("eligible_start", "Y in every instructed hour that follows from an eligible start, not only the first."),
+        _number("ruc_amount", "RUCMWAMT + RUCCBAMT + RUCDCAMT, in dollars. A payment is negative.", required=False),
     ),
     key=("unit", *HOUR_KEY),
 )
@@ -159,31 +184,60 @@ RMR_TESTS = Table(
     (_UNIT, Column("started_at", "timestamp"), *_numbers("tested_mw"), *optional("number", "adjustment_mw")),
     key=("unit", "started_at"),
 )
+_OTHER_PAYMENTS = {
+    "emreamt": "Emergency energy",
+    "vssvaramt": "Voltage support VArs",
+    "vsseamt": "Voltage support energy",
+}
 GENERATION = Table(
     "generation",
     "Generation",
-    (_RESOURCE, *INTERVAL, *_numbers("mwh"), *optional("number", "resrev", "emreamt", "vssvaramt", "vsseamt")),
+    (
+        _RESOURCE,
+        *INTERVAL,
+        _number("mwh", "Net metered generation. Station use is negative."),
+        _number(
+            "resrev",
+            "Energy revenue in dollars, positive when earned. Blank means mwh times the price.",
+            required=False,
+        ),
+        *(
+            _number(name, f"{title} in dollars. A payment is negative.", required=False)
+            for name, title in _OTHER_PAYMENTS.items()
+        ),
+    ),
     key=("resource", *INTERVAL_KEY),
 )
 MISCONDUCT = Table("misconduct", "Unexcused misconduct", (_RESOURCE, Column("date", "date")), key=("resource", "date"))
 PRICES = Table(
     "prices",
     "Real-Time prices",
-    (Column("settlement_point", "identifier"), *INTERVAL, *_numbers("price")),
+    (Column("settlement_point", "identifier"), *INTERVAL, _number("price", "In $/MWh.")),
     key=("settlement_point", *INTERVAL_KEY),
 )
+_INDICES = {"fip": "Fuel Index Price", "fop": "Fuel Oil Price", "cfip": "Coal Fuel Index Price"}
 FUEL_PRICES = Table(
-    "fuel_prices", "Fuel prices", (Column("date", "date"), *optional("number", "fip", "fop", "cfip")), key=("date",)
+    "fuel_prices",
+    "Fuel prices",
+    (HOUR[0], *(_number(name, f"The {title}, in $/MMBtu.", required=False) for name, title in _INDICES.items())),
+    key=("date",),
 )
-LOAD = Table("load", "Load", (_QSE, *HOUR, *_numbers("mwh")), key=("qse", *HOUR_KEY))
+LOAD = Table(
+    "load",
+    "Load",
+    (_QSE, *HOUR, _number("mwh", "The load that the QSE represents. A negative load has no share.")),
+    key=("qse", *HOUR_KEY),
+)
 OTHERS = Table(
     "others",
     "Totals of all other QSEs",
     (
-        Column("date", "date"),
-        *optional("integer", "hour_ending"),
-        *optional("flag", "repeated"),
-        *optional("number", "mra_amount", "rmr_amount", "load_mwh"),
+        HOUR[0],
+        Column("hour_ending", "integer", required=False, about="Blank on the row of a day's daily amounts."),
+        HOUR[2],
+        _number("mra_amount", "The net of their MRAs' amounts, in dollars.", required=False),
+        _number("rmr_amount", "The net of their RMR units' amounts, in dollars.", required=False),
+        _number("load_mwh", "The sum of their positive loads.", required=False),
     ),
     key=HOUR_KEY,
 )

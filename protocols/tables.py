@@ -60,7 +60,11 @@ class Table:
         return [column.name for column in self.columns]
 
 
-HOUR = (Column("date", "date"), Column("hour_ending", "integer"), Column("repeated", "flag", required=False))
-INTERVAL = (*HOUR, Column("interval", "integer"))
+HOUR = (
+    Column("date", "date", about="The Operating Day."),
+    Column("hour_ending", "integer", about="1 to 24, in CPT."),
+    Column("repeated", "flag", required=False, about="Y for the second hour ending 2 of the autumn day."),
+)
+INTERVAL = (*HOUR, Column("interval", "integer", about="The quarter of the hour, 1 to 4."))
 HOUR_KEY = ("date", "hour_ending", "repeated")
 INTERVAL_KEY = (*HOUR_KEY, "interval")

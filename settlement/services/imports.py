@@ -22,6 +22,7 @@ from market.services.uploads import Checked, check, load_table
 from mra.models.agreements import Mra, MraAgreement, MraMonth, in_term_between
 from mra.models.events import Event, MraResult
 from mra.models.exclusions import Exclusion
+from protocols.apart_tables import QSE_TABLES
 from protocols.calendar import day_start, month_end
 from protocols.case import CASE_TABLES, Case
 from protocols.engine import resources_of
@@ -134,8 +135,9 @@ class _Importer:
         return unit
 
     def records(self) -> list[Agreement]:
-        for code in sorted(set(self.frame("load")["qse"])):
-            self.qse(code, "load")
+        for table in ("load", *(each.name for each in QSE_TABLES)):
+            for code in sorted(set(self.frame(table)["qse"])):
+                self.qse(code, table)
         mras = {row["mra"]: self.mra(row) for row in self.rows("mras")}
         for row in self.rows("mras"):
             if row["colocated_with"]:
