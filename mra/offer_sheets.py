@@ -14,7 +14,7 @@ from core.files import Received, scan, scratch
 from core.forms.tables import rows_of
 from core.models.fields import trimmed
 from core.values import as_json
-from formats.forms import form_workbook
+from formats.exports import form_workbook
 from formats.options import AS_WRITTEN, Options
 from formats.reading import read_table
 from mra.models.offers import Offer

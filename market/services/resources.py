@@ -49,10 +49,6 @@ def _in_batches(codes: Iterable[str]) -> Iterator[QuerySet[Site]]:
         yield Site.objects.filter(code__in=some).order_by()
 
 
-def sites_by_code(codes: Iterable[str]) -> dict[str, Site]:
-    return {site.code: site for sites in _in_batches(codes) for site in sites}
-
-
 def registered_codes(codes: Iterable[str]) -> set[str]:
     return {code for sites in _in_batches(codes) for code in sites.values_list("code", flat=True)}
 

@@ -11,6 +11,7 @@ from core.forms.base import Form, RecordForm
 from core.forms.fields import DecimalField, MonthField, RowsField
 from core.forms.tables import TableField, rows_of
 from formats.options import ABOUT, Options
+from market.models.resources import Resource
 from mra.forms.agreements import MOST_SITES_TYPED, HoursForm
 from mra.forms.rfps import chosen, open_rfps
 from mra.models.offers import Offer, OfferMonth
@@ -59,7 +60,7 @@ class OfferSiteForm(Form):
     site = forms.CharField(label="ESI ID or meter ID", max_length=LONGEST_ID)
     capacity_mw = DecimalField(label="Capacity (MW)")
     metering = forms.ChoiceField(choices=[("", "As above"), *METERS.items()], required=False)
-    kind = forms.ChoiceField(choices=[("", "As above"), *Offer._meta.get_field("kind").flatchoices], required=False)
+    kind = forms.ChoiceField(choices=Resource.Kind.choices, required=False, widget=forms.HiddenInput)
     noie = forms.CharField(label="NOIE code", max_length=LONGEST_ID, required=False)
     resource_id = forms.CharField(label="Resource ID", max_length=LONGEST_ID, required=False)
     substation = forms.CharField(max_length=LONGEST_ID, required=False)
@@ -79,6 +80,10 @@ class OfferCapitalForm(RecordForm):
 class ExtraAnswerForm(Form):
     question = forms.CharField(widget=forms.TextInput({"readonly": True}), required=False)
     answer = forms.CharField(max_length=4000, required=False)
+
+
+def _too_long_to_type(offer: Offer) -> bool:
+    return offer.sites().height > MOST_SITES_TYPED
 
 
 def _advice(problem: Problem) -> str:
@@ -134,7 +139,9 @@ class OfferForm(RecordForm):
         if offer:
             self.initial["months"] = _spans(list(offer.months.values(*OfferMonth.TERMS)))
             self.initial["capital_items"] = offer.capital_items
-            if offer.site_count > MOST_SITES_TYPED:
+            if offer.attachment_id:
+                self.fields["attachment"].help_text = f"{offer.attachment_name} stays unless you give another."
+            if _too_long_to_type(offer):
                 self.fields["site_file"].help_text = f"The {offer.site_count:,} sites stay unless you give others."
             elif offer.site_file_id:
                 self.initial["sites"] = rows_of(scan(offer.site_file_id).select(OFFER_SITES.names).collect())
@@ -170,7 +177,7 @@ class OfferForm(RecordForm):
             for month in months(row["month"], row["last_month"] or row["month"])
         ]
         values["answers"] = {row["question"]: row["answer"] for row in values.get("answers", []) if row["answer"]}
-        if not values.get("sites") and self.record and self.record.site_count > MOST_SITES_TYPED:
+        if not values.get("sites") and self.record and _too_long_to_type(self.record):
             values["sites"] = None
         return values | uploaded
 

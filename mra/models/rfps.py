@@ -36,10 +36,11 @@ class Rfp(Record):
         Transition("extend", ["open"], SAME, STAFF, "Extend", "Extended", needs_reason=True),
         Transition("close", ["open"], "closed", STAFF | SYSTEM, "Close", "Closed"),
         Transition("evaluate", ["open", "closed"], "closed", STAFF, "Evaluate", "Evaluation started", waits=True),
+        Transition("evaluate-again", ["closed"], SAME, STAFF, "Evaluate again", "Evaluation started"),
         Transition("conclude", ["closed"], "awarded", SYSTEM, "Conclude", "Board decision recorded"),
         Transition("confirm", ["awarded"], SAME, STAFF, "Confirm the agreements", "Agreements confirmed", waits=True),
         Transition("reopen", ["awarded", "not_awarded"], "closed", ADMIN, "Reopen the award", "Reopened", True),
-        Transition("cancel", ["draft", "open", "closed"], "cancelled", STAFF, "Cancel", "Cancelled", needs_reason=True),
+        Transition("cancel", ["draft", "open", "closed"], "cancelled", STAFF, "Cancel the RFP", "Cancelled", True),
     )
 
     number = models.CharField(max_length=20, unique=True, editable=False)

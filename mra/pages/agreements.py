@@ -1,4 +1,3 @@
-import polars as pl
 from django.utils import timezone
 
 from agreements.pages.agreements import agreement_collection
@@ -9,6 +8,7 @@ from core.blocks import Blocks, Note, Table
 from core.collections import Ask, Collection, Download
 from core.values import as_text
 from formats.exports import to_xlsx
+from mra.cases import serving
 from mra.forms.agreements import AddMraForm, EnterMraForm, MraTermsForm, ReadyForm, SitesForm
 from mra.models.agreements import Mra, MraAgreement, MraMonth
 from mra.papers.agreements import months_table, prices_facts, sites_blocks
@@ -55,9 +55,10 @@ MRAS = Collection(
     key=["resource"],
     columns=[KIND, "agreement", ITS_QSE, "start_date", "stop_date"],
     fields=[
-        *("settlement_point", "delivery_point", "revenue_meter", "weather_sensitive", "colocated_with", "site_count"),
+        *("settlement_point", "delivery_point", "revenue_meter", "weather_sensitive", "colocated_with"),
         *("offer", "ready_on", "description"),
     ],
+    data=["site_count"],
     open_data=[*Mra.PRICES, MONTHS],
     related=["offer__qse", "colocated_with__resource"],
     prefetch=["months"],
@@ -76,6 +77,7 @@ MRAS = Collection(
             agreements.replace_sites,
             SitesForm,
             "Give a site that leaves a last day, so that its past days still count.",
+            when=lambda mra: mra.site_count,
         ),
         Action(agreements.record_readiness, ReadyForm, when=lambda mra: mra.offer_id and not mra.ready_on),
     ],
@@ -93,10 +95,10 @@ def uneven(mra: Mra, user: Viewer) -> Blocks:
     """As after an amendment of the capacity."""
     listed, differences = mra.sites(), []
     for month in mra.months.all() if mra.site_count else []:
-        if (hours := month.hours()) and (day := hours[-1].date) >= day_of(timezone.now()):
-            counting = (pl.col("from_date").fill_null(day) <= day) & (pl.col("to_date").fill_null(day) >= day)
-            if (total := listed.filter(counting)["capacity_mw"].sum()) != month.capacity_mw:
-                differences.append(f"{month}: {as_text(total)} MW of sites, {as_text(month.capacity_mw)} MW contracted")
+        if not (hours := month.hours()) or (day := hours[-1].date) < day_of(timezone.now()):
+            continue
+        if (total := listed.filter(serving(day, day))["capacity_mw"].sum()) != month.capacity_mw:
+            differences.append(f"{month}: {as_text(total)} MW of sites, {as_text(month.capacity_mw)} MW contracted")
     if differences:
         text = "Standby follows the contracted capacity, but performance follows the sites. Staff can replace the list."
         yield Note(text, "waiting", differences)

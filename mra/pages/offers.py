@@ -112,6 +112,7 @@ OFFERS = Collection(
 def at_a_glance(offer: Offer, user: Viewer) -> Blocks:
     if months := list(offer.months.all()):
         standby = sum(month.full_standby for month in months)
+        charge = "any lack of charge, " if offer.storage_mwh else ""
         sites = f"{offer.site_count:,} site{'s' * (offer.site_count != 1)}" if offer.site_count else "one Resource"
         yield Figures(
             [
@@ -121,7 +122,7 @@ def at_a_glance(offer: Offer, user: Viewer) -> Blocks:
                     sum(len(month.hours()) for month in months),
                     f"in {len(months)} month{'s' * (len(months) != 1)}",
                 ),
-                ("Full standby", Money(standby), "before capital, events and energy"),
+                ("Full standby", Money(standby), f"before {charge}capital, events and energy"),
             ]
         )
     if offer.rfp.status == "cancelled":

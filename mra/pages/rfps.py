@@ -12,13 +12,14 @@ from mra.forms.evaluations import EvaluateForm
 from mra.forms.rfps import AmendRfpForm, AnswerForm, AttachForm, AuthorizationForm, ExtendForm, QuestionForm, RfpForm
 from mra.models.agreements import MraAgreement
 from mra.models.authorizations import NoieAuthorization
+from mra.models.evaluations import CURRENT
 from mra.models.offers import Offer
 from mra.models.rfps import Need, Rfp, RfpQuestion
 from mra.offer_sheets import offer_sheet
 from mra.papers.evaluations import EXPECTED_COST
 from mra.papers.rfps import changes_table, draft_of_rfp, issued_rfp, need_blocks
 from mra.services import authorizations, awards, rfps
-from mra.services.evaluations import evaluate_offers
+from mra.services.evaluations import evaluate_again, evaluate_offers
 from protocols.calendar import day_of
 from rmr.models.nsos import NEEDED, NsoUnit
 from rmr.pages.nso_units import NSO_UNITS
@@ -75,7 +76,13 @@ RFPS = Collection(
             evaluate_offers,
             EvaluateForm,
             "Each candidate is priced by the settlement formulas on these assumptions.",
-            lambda rfp: not _sealed(rfp) and not rfp.evaluations.filter(status="running").exists(),
+            lambda rfp: not _sealed(rfp) and not rfp.evaluations.filter(status__in=CURRENT).exists(),
+        ),
+        Action(
+            evaluate_again,
+            EvaluateForm,
+            "This supersedes the present evaluation, and any recommendation that rests on it.",
+            lambda rfp: rfp.evaluations.filter(status__in=("evaluated", "recommended")).exists(),
         ),
         Action(
             awards.confirm_award,

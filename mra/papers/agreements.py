@@ -54,7 +54,7 @@ def prices_facts(terms: MraTerms) -> Facts:
 def months_table(months: Iterable[MonthTerms]) -> Table:
     """Of an MRA or an offer."""
     served = [month for month in months if month.hours()]
-    rows = [
+    rows: list[list[Any]] = [
         [
             *(Month(each.month), each.hours_ending, each.days, len(each.hours())),
             *(each.capacity_mw, each.target_availability_pct, price(each.standby_price), Money(each.full_standby)),

@@ -10,7 +10,7 @@ from core.blocks import Blocks, Facts, Figures, Heading, Note, Table, Text
 from core.charts import Chart, Series
 from core.documents import paper
 from core.values import Badge, Link, Money, as_text
-from mra.models.evaluations import OfferEvaluation
+from mra.models.evaluations import RMR_UNIT, OfferEvaluation
 from mra.papers.rfps import need_blocks
 from protocols.exact import dollars, rounded
 
@@ -51,6 +51,8 @@ def headline(evaluation: OfferEvaluation) -> Blocks:
     elif runners_up := evaluation.result["runners_up"]:
         figures.append(("Saves", money(runners_up[0]["cents"] - best["cents"]), "against the runner-up"))
     yield Figures(figures)
+    if RMR_UNIT not in evaluation.result["candidates"]:
+        yield Note("The RMR unit was not weighed, so this does not show that an award costs less than RMR.", "waiting")
     if not best["covers"]:
         yield Note("No set of candidates covers the whole need. The least-cost result is one that leaves least.", "bad")
     if short := [

@@ -16,6 +16,7 @@ from core.files import scan
 from core.models.participants import Participant
 from formats import frames
 from market.models.resources import Resource, Site
+from mra.cases import serving
 from mra.models.agreements import Mra
 from mra.models.authorizations import NoieAuthorization
 from protocols.calendar import day_of
@@ -125,9 +126,7 @@ def _site_problems(prospect: Prospect, contracted: list[Mra]) -> Iterator[Proble
     site, resource_id = (pl.col(name).str.to_uppercase() for name in ("site", "resource_id"))
     ids = prospect.sites.select(resource_id).to_series().drop_nulls()
     foreign = Resource.objects.exclude(qse=prospect.qse).values_list("code", flat=True) if len(ids) else []
-    during = (pl.col("from_date").fill_null(date.min) <= prospect.last_day) & (
-        pl.col("to_date").fill_null(date.max) >= prospect.first_day
-    )
+    during = serving(prospect.first_day, prospect.last_day)
     held = [scan(mra.site_file_id).filter(during).select(site) for mra in contracted if mra.site_file_id]
     taken = pl.concat(held).collect()["site"] if held else pl.Series([], dtype=pl.String)
     studied = pl.Series(list(prospect.studied), dtype=pl.String).implode()

@@ -58,7 +58,17 @@ def budgeted_costs(rfp: Rfp) -> dict[str, Decimal]:
 
 
 @transition(Rfp, "evaluate")
-def evaluate_offers(
+def evaluate_offers(rfp: Rfp, act: Act, **values: Any) -> OfferEvaluation:
+    return _start(rfp, act, **values)
+
+
+@transition(Rfp, "evaluate-again")
+def evaluate_again(rfp: Rfp, act: Act, **values: Any) -> OfferEvaluation:
+    """Unlike the first evaluation, it is not a step that waits on staff."""
+    return _start(rfp, act, **values)
+
+
+def _start(
     rfp: Rfp,
     act: Act,
     *,

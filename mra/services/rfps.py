@@ -172,7 +172,7 @@ def amend_rfp(rfp: Rfp, act: Act, *, needs: Rows, **values: Any) -> None:
         _send_back(offer, act.by_system)
     again = f"An offer that is already submitted counts only if it is confirmed by {as_text(rfp.offers_due_at)}."
     changed = ", ".join(label for label, value in _published(rfp).items() if value != before[label])
-    text = "\n\n".join(filter(None, [act.reason.strip(), changed and f"Changed: {changed}.", again]))
+    text = "\n".join(filter(None, [act.reason.strip(), changed and f"Changed: {changed}.", again]))
     _note_change(rfp, act, f"amendment {rfp.amendment_number}", text)
 
 

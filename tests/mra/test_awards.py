@@ -63,6 +63,17 @@ def test_the_cheapest_cover_wins_and_each_loser_is_told_why(cast):
     ]
 
 
+def test_only_the_first_evaluation_waits_on_staff_and_a_later_one_starts_from_it(cast, api):
+    first, staff = example(cast, 20), api("staff")
+    actions = staff.get(f"/api/v1/rfps/{first.rfp_id}/").json()["actions"]
+    assert "evaluate" not in actions
+    made = staff.post(actions["evaluate-again"], {"rmr_eligible_cost": 0}).json()
+    drain()
+    second = staff.get(made["url"]).json()
+    assert (second["chosen"], second["expected_cost"]) == (["RMR unit"], "500000.00")
+    assert [each["expected_cost"] for each in second["candidates"] if each["name"] == "A (QALDER)"] == ["900000.00"]
+
+
 def test_no_award_is_a_decision(cast):
     evaluation = example(cast, 23)
     assert chosen(evaluation) == ["RMR unit"]

@@ -62,7 +62,7 @@ def test_an_amendment_says_what_changed_and_leaves_a_business_day_to_confirm(cas
     with pytest.raises(Refused, match="First extend the deadline"):
         rfps.amend_rfp(rfp, cast.act("staff", date(2024, 5, 31), "More."), needs=needs)
     rfps.amend_rfp(rfp, cast.act("staff", date(2024, 5, 30), "More."), needs=needs, title="Elm", studied="HIDDEN_1")
-    assert rfp.changes[0]["text"].startswith("More.\n\nChanged: the relief needed.\n\n")
+    assert rfp.changes[0]["text"].startswith("More.\nChanged: the relief needed.\n")
 
 
 def test_an_extension_names_what_moved_and_brings_no_deadline_closer(cast):

@@ -38,6 +38,7 @@ MRAS: dict[str, dict[str, Any]] = {
     },
 }
 SITES = {"ASH_RETAIL": ["10000000000000017", "10000000000000025"], "FIR_ENGINES": ["10000000000000033"]}
+GENERATOR = {"resource_id": "FIR_DG1", "interconnected_on": date(2019, 6, 3)}
 
 
 def usual_kwh(name: str, mw: int, hour: Hour) -> float:
@@ -70,6 +71,7 @@ def _agreement(demo: Demo, qse: str, start: date, stop: date) -> None:
                 substation="ELMGROVE",
                 zip_code="77002",
                 metering="advanced",
+                **(GENERATOR if mra["kind"] == "other_generation" else {}),
             )
         terms = {
             "hours_ending": "14-19",

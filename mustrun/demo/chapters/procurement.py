@@ -9,8 +9,8 @@ from core.deadlines import waive_deadline
 from core.files import receive
 from core.jobs import drain
 from core.services.people import add_participant
-from market.models.resources import Resource
-from market.services.resources import add_resource
+from market.models.resources import Resource, Site
+from market.services.resources import add_resource, edit_site
 from mra.models.evaluations import RMR_UNIT
 from mra.models.offers import Offer
 from mra.models.rfps import Rfp
@@ -131,6 +131,9 @@ def _awarded(demo: Demo) -> None:
     awards.recommend_award(evaluation, demo.act("staff", demo.ago(26)), chosen=chosen)
     board_decides(demo, unit, "mra", act.today)
     awards.record_award(evaluation, act, chosen=chosen, decided_on=act.today, board_resolution="Item 7")
+    for pair in rfp.offers.filter(code__startswith="MAPLE"):
+        for site in Site.objects.filter(code__in=pair.sites()["site"].to_list()):
+            edit_site(site, demo.act("staff", demo.ago(11)), premise="Maple cold store")
 
 
 def _in_evaluation(demo: Demo) -> None:
@@ -153,7 +156,7 @@ def _in_evaluation(demo: Demo) -> None:
         demo.act("admin", demo.ago(40)), code="ELMCITY", name="Elm City Utilities", kind="tdsp", noie=True
     )
     letter = receive("authorization.txt", b"Alder Energy Services may represent our customers' sites as MRAs.")
-    signed = {"signed_by": "General manager", "signed_on": demo.ago(33), "letter": letter}
+    signed: dict[str, Any] = {"signed_by": "General manager", "signed_on": demo.ago(33), "letter": letter}
     file_authorization(demo.act("qse-alder", demo.ago(31)), noie=noie, **signed)
     early = _offer(demo, rfp, demo.ago(27), "TUPELO_SCHOOLS", noie.code)
     rfps.amend_rfp(
@@ -166,7 +169,9 @@ def _in_evaluation(demo: Demo) -> None:
         {"candidate": code, "constraint": need["constraint"], "shift_factor": Decimal(row[-1])}
         for code, row in WEIGHED.items()
     ]
-    evaluate_offers(rfp, demo.act("staff", demo.ago(2)), **ASSUMED, shift_factors=factors)
+    factors.append({"candidate": RMR_UNIT, "constraint": need["constraint"], "shift_factor": Decimal("-0.3")})
+    unit = {"rmr_capacity_mw": 90, "rmr_eligible_cost": 950_000, "rmr_heat_rate": 12, "rmr_startup_fuel_mmbtu": 400}
+    evaluate_offers(rfp, demo.act("staff", demo.ago(2)), **ASSUMED, **unit, shift_factors=factors)
     drain(documents=False)
 
 

@@ -1,3 +1,0 @@
-from formats.exports import form_workbook
-
-__all__ = ["form_workbook"]
