@@ -9,7 +9,14 @@ class OfferCheck(Record):
     """Offers as they were checked against the caps of the time. It sends nothing to a market."""
 
     name = models.CharField(max_length=255)
-    qse = models.ForeignKey(Participant, models.PROTECT, verbose_name="QSE", null=True, related_name="offer_checks")
+    qse = models.ForeignKey(
+        Participant,
+        models.PROTECT,
+        verbose_name="QSE",
+        null=True,
+        related_name="offer_checks",
+        limit_choices_to={"kind": "qse"},
+    )
     offer_count = models.PositiveIntegerField("offers")
     invalid_count = models.PositiveIntegerField("invalid")
     findings = models.JSONField(default=list)
