@@ -7,7 +7,7 @@ from core.values import Money
 from protocols.rmr_costs import ACTUAL_COSTS, TREATMENTS
 from rmr.forms.lines import TreatmentField, TypedOrUploaded, workbook_field
 from rmr.forms.preparing import chosen, offer_agreements
-from rmr.forms.rows import KnownRows, list_rows
+from rmr.forms.rows import KnownRows, list_rows, wide_input
 from rmr.models.actual_costs import CostDeviation, CostFiling, CostLine
 from rmr.services.approved_budgets import approved_lines
 
@@ -62,7 +62,7 @@ class FindingForm(Form):
     line = forms.IntegerField(help_text="The line's id.")
     verified_amount = MoneyField(label="Verified ($)", required=False)
     treatment = forms.ChoiceField(choices=list(TREATMENTS.items()), required=False)
-    finding = forms.CharField(max_length=500, required=False, help_text="Needed for any change.")
+    finding = forms.CharField(max_length=500, required=False, help_text="Needed for any change.", widget=wide_input())
 
 
 class VerifyForm(Form):

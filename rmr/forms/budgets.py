@@ -13,7 +13,7 @@ from protocols.exact import dollars
 from protocols.rmr_costs import BUDGET_LINES, FUEL_SUPPLY, MAINTENANCE
 from rmr.forms.lines import TreatmentField, TypedOrUploaded, workbook_field
 from rmr.forms.preparing import chosen
-from rmr.forms.rows import KnownRows, list_rows
+from rmr.forms.rows import KnownRows, list_rows, wide_input
 from rmr.models.budgets import APPROVED, FIGURES, LEVELS, NEGOTIATED, STARTS, BudgetItem, BudgetVersion
 from rmr.models.nsos import NsoUnit
 from rmr.services.budget_lines import rows_of
@@ -197,7 +197,7 @@ class CapacityForm(Form):
 
 class AnswerRow(Form):
     item = forms.CharField(max_length=200)
-    answer = forms.CharField(required=False, max_length=4000)
+    answer = forms.CharField(required=False, max_length=4000, widget=wide_input())
 
 
 class SendForm(RecordForm):
@@ -226,7 +226,9 @@ class SendForm(RecordForm):
 class DecisionRow(Form):
     item = forms.CharField(max_length=200)
     decision = forms.ChoiceField(choices=[("", "Undecided"), *BudgetItem.DECISIONS.items()], required=False)
-    comment = forms.CharField(required=False, max_length=4000, help_text="Needed to reject or question.")
+    comment = forms.CharField(
+        required=False, max_length=4000, help_text="Needed to reject or question.", widget=wide_input()
+    )
 
 
 class PickRow(Form):
@@ -263,10 +265,10 @@ class ReviewForm(Form):
     def prepare(self) -> None:
         version = self.record.sent
         picks = [
-            ({"choice": name, "option": version.picks.get(name)}, [name, "\n".join(starmap(_offered, options.items()))])
+            ({"choice": name, "option": version.picks.get(name)}, [(name, *starmap(_offered, options.items()))])
             for name, options in version.choices.items()
         ]
-        list_rows(self, "picks", ["Choice", "Options"], picks)
+        list_rows(self, "picks", ["Choice"], picks)
         earlier = self.record.versions.filter(number=version.number - 1).first()
         before = {item.item: item for item in earlier.lines} if earlier else None
         lines = [

@@ -54,3 +54,8 @@ def list_rows(
     form.initial[name] = [values for values, _ in rows]
     if not rows:
         del form.fields[name]
+
+
+def wide_input() -> forms.TextInput:
+    """For a cell that takes a sentence."""
+    return forms.TextInput({"size": 60})

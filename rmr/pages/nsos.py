@@ -28,8 +28,7 @@ RESULTS_SHOWN = 12
 
 
 def _still_lacking(nso: Nso) -> Blocks:
-    today = day_of(timezone.now())
-    if problems := [*nsos.form_problems(nso, today), *nsos.lead_time_problems(nso, today)]:
+    if problems := nsos.draft_problems(nso, day_of(timezone.now())):
         yield from still_needed("filed", problems)
     else:
         yield Note("Parts I and II are complete. Have the PDF signed and notarized, then file the scan.", "good")
@@ -157,7 +156,8 @@ def units(nso: Nso, user: Viewer) -> Blocks:
         for unit in listed
     ]
     yield Table(["Unit", "ESI ID", "Summer maximum (MW)", "Summer minimum (MW)", "Status"], rows, empty="No units yet.")
-    if going_on := [unit for unit in listed if unit.status in ("needed", "recommended")]:
+    going_on = [unit for unit in listed if unit.status in ("needed", "recommended")]
+    if going_on and (STAFF.could(user) or getattr(user, "participant_id", None) == nso.owner_id):
         yield Buttons([Link(f"Go on with {unit.resource}", href(unit)) for unit in going_on])
 
 

@@ -46,7 +46,7 @@ def _announced(user: Viewer) -> Table:
 @page("rmr-status", "RMR status", who=PUBLIC, menu="RMR", about="Units under RMR agreements, and units suspended.")
 def rmr_status(ask: Ask) -> Blocks:
     today = day_of(timezone.now())
-    executed = RmrAgreement.objects.visible_to(ask.user).filter(status__in=BINDING)
+    executed = RmrAgreement.objects.visible_to(ask.user).filter(status__in=BINDING).order_by("-stop_date")
     rows: list[list[Any]] = []
     spans, running = [], []
     for each in executed.select_related("unit__resource").prefetch_related("unit__months"):

@@ -43,7 +43,7 @@ def fuel_estimate(terms: Any) -> Facts:
             ("Fuel", ", ".join(f"{as_text(share)}% {name}" for name, share in shares.items() if share)),
             ("Fuel adder ($/MMBtu)", terms.fuel_adder),
             ("Startup fuel (MMBtu)", terms.start_fuel),
-            ("MMBtu an hour at x MW", curve.replace("+ -", "- ") or "None given"),
+            ("Input/output curve", f"{curve.replace('+ -', '- ')} MMBtu/h at x MW" if curve else "None given"),
         ]
     )
 
@@ -74,6 +74,7 @@ def _budget(agreement: Any) -> Blocks:
             ("Budget with its incentive", Money(total.value)),
         ]
     )
+    yield Text("The initial Standby Cost spreads this over the hours, and is then rounded to the cent.")
 
 
 def unit_terms(agreement: Any, protected: bool) -> Blocks:

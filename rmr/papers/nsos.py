@@ -6,7 +6,7 @@ from core.blocks import Blocks, Facts, Heading, Note, Table, Text
 from core.documents import paper
 from protocols.calendar import day_of
 from rmr.models.nsos import Nso, NsoUnit
-from rmr.services.nsos import form_problems
+from rmr.services.nsos import draft_problems
 
 BLANK = "_" * 28
 
@@ -26,8 +26,8 @@ def _to_sign(nso: Nso, names: tuple[str, ...], signature: str) -> Facts:
 
 @paper("nso", "Notification of Suspension of Operations", edition=_edition, who=SIGNED_IN)
 def nso_pdf(nso: Nso) -> Blocks:
-    if nso.status == "draft" and (problems := list(form_problems(nso, day_of(nso.updated_at)))):
-        yield Note("This draft is incomplete. Do not sign it yet.", "waiting", list(map(str, problems)))
+    if nso.status == "draft" and (problems := draft_problems(nso, day_of(nso.updated_at))):
+        yield Note("This draft is not ready to sign:", "waiting", list(map(str, problems)))
     elif nso.status == "withdrawn":
         yield Note("This notification has been withdrawn.")
     elif withdrawn := [unit.resource.code for unit in nso.units.filter(status="withdrawn")]:

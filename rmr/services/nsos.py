@@ -152,6 +152,11 @@ def lead_time_problems(nso: Nso, received_on: date) -> Iterator[Problem]:
             yield Problem(message, section=lead.section)
 
 
+def draft_problems(nso: Nso, day: date) -> list[Problem]:
+    """What would keep it from being filed on that day, apart from the signatures."""
+    return [*form_problems(nso, day), *lead_time_problems(nso, day)]
+
+
 def _oath_problems(nso: Nso, received_on: date) -> Iterator[Problem]:
     for name in (*Nso.OFFICER, *Nso.NOTARY):
         if not getattr(nso, name):
