@@ -4,7 +4,7 @@ from typing import Any
 
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
-from django.shortcuts import render
+from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
 from core.blocks import Facts
@@ -50,10 +50,12 @@ def _deadlines(record: Any) -> dict[str, Any]:
 def record_page(request: HttpRequest, collection: Collection, record: Any) -> HttpResponseBase:
     user = request.user
     insider = record.inside().allows(user, record)
+    jobs = list(Job.objects.filter(**about(record)).exclude(status="done")[:10]) if insider else []
+    # Read again after its jobs: one that ended in between would leave a stale page that no longer polls.
+    record = get_object_or_404(collection.records(user).filter(pk=record.pk)) if insider else record
     shown = collection.all_attributes if insider else collection.open_attributes
     panels = collection.filled_panels(record, user, insider)
     actions = [action for action in collection.actions if action.open_to(user, record)]
-    jobs = list(Job.objects.filter(**about(record)).exclude(status="done")[:10]) if insider else []
     most = None if "history" in request.GET else RECENT_STEPS
     history = history_of(record, most) if insider and user.is_authenticated else []
     context = {
