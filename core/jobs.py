@@ -277,7 +277,8 @@ def _hopeless(silent: Job) -> str:
 
 @transition(Job, "retry")
 def retry_job(failed: Job, act: Act) -> None:
-    failed.error, failed.progress, failed.finished_at = "", 0, None
+    """A job that is waiting out an outage can be retried too, so that it need not wait once the outage is over."""
+    failed.error, failed.note, failed.progress, failed.finished_at, failed.next_try_at = "", "", 0, None, None
     failed.queued_at, failed.setbacks, failed.dismissed_at = act.at, 0, None
     transaction.on_commit(lambda: send(failed))
 

@@ -16,7 +16,7 @@ class Job(About, Guarded):
             "done": State("Done", "good"),
             "failed": State("Failed", "bad", "Remove the cause, then retry.", aside=True),
         },
-        Transition("retry", ["failed"], "queued", STAFF, "Retry", "Retried"),
+        Transition("retry", ["failed", "queued"], "queued", STAFF, "Retry", "Retried"),
         Transition("dismiss", ["failed"], SAME, STAFF, "Dismiss", "Dismissed", needs_reason=True),
     )
 

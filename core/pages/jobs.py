@@ -1,3 +1,4 @@
+from django.db.models import Model
 from django.utils.text import capfirst
 
 from core.access import ERCOT
@@ -9,15 +10,28 @@ from core.collections import Ask, Collection, href
 from core.jobs import PERIODIC, dismiss_job, retry_job, stuck_jobs
 from core.models.jobs import Job, Routine
 from core.routines import workers_are_silent
-from core.values import Link
+from core.values import Link, Mention
 
 MOST_LISTED = 100
-RETRY = Action(retry_job, about="The job starts again from the beginning. Nothing is stored twice.")
+RETRY = Action(
+    retry_job,
+    about="The job starts again now, from the beginning. Nothing is stored twice.",
+    when=lambda job: job.status == "failed" or bool(job.next_try_at),
+)
 DISMISS = Action(
     dismiss_job,
     about="For a failure that needs nothing more. It leaves the failed jobs and their alert, and can still be retried.",
     when=lambda job: not job.dismissed_at,
 )
+
+
+def subject_of(job: Job) -> Mention:
+    return Mention(job.subject_name, job.subject_model(pk=job.subject_id))
+
+
+def _cause(job: Job) -> str:
+    return job.error[:300] or ("No worker has taken it." if job.status == "queued" else "Its worker has gone silent.")
+
 
 JOBS = Collection(
     Job,
@@ -26,12 +40,19 @@ JOBS = Collection(
     about="Work done in the background: reading uploads, settling runs, rendering PDFs and sending mail.",
     empty="No work has been queued yet.",
     key=["title"],
-    columns=["subject_name", "created_at", "finished_at"],
+    columns=[Attribute("subject_name", get=subject_of), "created_at", "finished_at"],
     fields=[
-        Attribute("subject", "Record", costly=True),
-        *("progress", "note", "error", "attempts"),
-        *("started_at", "updated_at", "next_try_at", "dismissed_at", "request_id"),
+        "progress",
+        "note",
+        "error",
+        "attempts",
+        "started_at",
+        "updated_at",
+        "next_try_at",
+        "dismissed_at",
+        "request_id",
     ],
+    data=[Attribute("subject", "Record", costly=True, holds=Model | None)],
     search=["title", "subject_name", "error", "request_id"],
     filters=["created_at"],
     listed_for=ERCOT,
@@ -50,18 +71,15 @@ def trouble(ask: Ask) -> Blocks:
 
     failed = Job.objects.visible_to(ask.user).filter(status="failed", dismissed_at=None)
     yield Heading("Failed")
-    rows = [[job, job.subject_name, job.finished_at, job.error[:300], retry(job)] for job in failed[:MOST_LISTED]]
+    rows = [[job, subject_of(job), job.finished_at, job.error[:300], retry(job)] for job in failed[:MOST_LISTED]]
     yield Table(["Job", "For", "Failed", "Cause", "Next step"], rows, empty="No job has failed.")
     if len(rows) == MOST_LISTED:
         yield Buttons([Link("All failed jobs", f"{JOBS.href}?status=failed")])
 
     stuck = Job.readers.filter(stuck_jobs(Act(ask.user)), ask.user)[:MOST_LISTED]
     yield Heading("Stuck")
-    causes = {"queued": "No worker has taken it.", "running": "Its worker has gone silent."}
-    rows = [
-        [job, job.subject_name, job.queued_at, job.error[:300] or causes[job.status], job.next_try_at] for job in stuck
-    ]
-    yield Table(["Job", "For", "Queued", "Cause", "Next try"], rows, empty="No job is stuck.")
+    rows = [[job, subject_of(job), job.queued_at, _cause(job), job.next_try_at, retry(job)] for job in stuck]
+    yield Table(["Job", "For", "Queued", "Cause", "Next try", "Next step"], rows, empty="No job is stuck.")
 
     if broken := Routine.objects.filter(name__in=PERIODIC).exclude(error="").order_by("name"):
         yield Heading("Periodic work that failed on its last turn")

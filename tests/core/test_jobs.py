@@ -91,9 +91,10 @@ def test_an_outage_is_waited_out_ever_longer_and_a_retry_starts_afresh(alder, ca
                 assert jobs.silent_jobs(Act(None, queued.next_try_at + timedelta(seconds=1)))
                 clock.move_to(queued.next_try_at)
         assert (waits, queued.status) == ([1, 2, 4, 8, 16, 32, 64, 128, 256], "failed")
-        jobs.retry_job(queued, cast.act("staff"))
-        jobs.run(queued.pk)
-    assert Job.objects.get().status == "queued"
+        for tries in (11, 12):  # The second retry cuts a wait short.
+            jobs.retry_job(queued, cast.act("staff"))
+            jobs.run(queued.pk)
+            assert Job.objects.values_list("status", "attempts").get() == ("queued", tries)
 
 
 def test_a_job_that_reached_the_time_limit_is_not_tried_again(alder):

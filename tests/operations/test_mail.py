@@ -1,4 +1,5 @@
 import socketserver
+import ssl
 import threading
 from contextlib import contextmanager
 
@@ -6,6 +7,7 @@ import pytest
 
 from core import jobs, mail
 from core.models.jobs import Job
+from tests.operations.proxy import write_certificate
 from tests.site import free_port
 
 
@@ -34,8 +36,10 @@ def mail_server(settings):
         allow_reuse_address = True
 
     @contextmanager
-    def listening(**answers):
+    def listening(tls=None, **answers):
         with Server(("127.0.0.1", settings.EMAIL_PORT), Mailbox) as server:
+            if tls:
+                server.socket = tls.wrap_socket(server.socket, server_side=True)
             server.messages, server.answers = [], answers
             threading.Thread(target=server.handle_request, daemon=True).start()
             yield server.messages
@@ -73,3 +77,14 @@ def test_a_message_that_no_recipient_can_take_yet_is_tried_again(cast, mail_serv
     with mail_server(desk=451):
         jobs.run(write(cast, "desk"))
     assert Job.objects.get().status == "queued"
+
+
+@pytest.mark.parametrize("trusted", [True, False])
+def test_mail_goes_over_tls_only_to_a_trusted_server(cast, mail_server, settings, tmp_path, monkeypatch, trusted):
+    settings.EMAIL_USE_SSL, tls = True, ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(certificate := write_certificate(tmp_path / "tls.pem"))
+    if trusted:
+        monkeypatch.setenv("SSL_CERT_FILE", certificate)
+    with mail_server(tls) as messages:
+        jobs.run(write(cast, "desk"))
+    assert (len(messages), Job.objects.get().status) == ((1, "done") if trusted else (0, "failed"))
