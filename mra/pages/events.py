@@ -1,9 +1,7 @@
-import re
 from datetime import datetime
 from decimal import Decimal
 from typing import Any, TypedDict
 from urllib.parse import urlencode
-from xml.etree import ElementTree
 
 from django.utils import timezone
 
@@ -12,7 +10,7 @@ from core.access import QSE, STAFF, Viewer
 from core.actions import Action
 from core.attributes import Attribute
 from core.blocks import Blocks, Buttons, Figures, Heading, Note, Table, Text
-from core.collections import Ask, Collection, Download, href
+from core.collections import Ask, Collection, href
 from core.explanations import WorkingForm, explanation
 from core.home import home_section
 from core.values import Badge, Link, as_json, status_of
@@ -23,7 +21,7 @@ from mra.pages.agreements import MRAS
 from mra.pages.plans import plan_grids
 from mra.papers.performance import against_plan, performance, verdict
 from mra.services import events
-from mra.services.hours import HourRow, delivery_begins, latest_recall
+from mra.services.hours import HourRow, capacity_from, delivery_begins, latest_recall
 from mra.services.measurements import lacks_baselines, measurement_of, remeasure_event
 from mra.services.plans import open_sheets
 from mra.services.shortfalls import cases_of, open_misconduct_case, unproposed
@@ -33,7 +31,7 @@ from protocols.refusals import Refused
 
 EVENTS_SHOWN = 12
 PROBLEMS_SHOWN = 4
-NOT_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
 _RESULT = Attribute("result", "Result", lambda event: verdict(event.passed), page_only=True)
 _DAY = Attribute("day", called="date")
 
@@ -142,14 +140,13 @@ def tested(event: Event, user: Viewer) -> Blocks:
             [
                 ("Tested (MW)", event.tested_mw, ""),
                 ("Adjustment (MW)", event.tested_adjustment_mw or 0, "Protocols 3.14.4.7(6)"),
-                ("Contracted (MW)", _capacity(event), "Standby is reduced if the adjusted result is less"),
+                (
+                    "Contracted (MW)",
+                    capacity_from(event.mra, event.day),
+                    "Standby is reduced if the adjusted result is less",
+                ),
             ]
         )
-
-
-def _capacity(event: Event) -> Decimal | None:
-    terms = event.mra.months.filter(month__gte=event.day.replace(day=1)).first()
-    return terms.capacity_mw if terms else None
 
 
 def _next_step(event: Event, user: Viewer) -> Link | None:
@@ -208,30 +205,6 @@ def working(ask: Ask) -> Blocks:
     if not (factor := found and adjusted_factor(found)):
         raise Refused("With the data as it stands now, this event has no factor.")
     return explanation(factor, ask.values["path"], href(ask.record, "working/?"))
-
-
-@EVENTS.view("instruction.xml", "Instruction (XML)")
-def instruction(ask: Ask) -> Download:
-    event: Event = ask.record
-    root = ElementTree.Element("MraInstruction", id=str(event.pk), version=str(event.version))
-    for tag, value in {
-        "Mra": event.mra.resource.code,
-        "Qse": event.mra.agreement.qse.code,
-        "Kind": event.kind,
-        "Status": event.status,
-        "OperatingDay": event.day,
-        "CapacityMw": _capacity(event),
-        "RampMinutes": event.ramp_minutes,
-        "IssuedAt": event.issued_at,
-        "InstructedAt": event.instructed_at,
-        "RecalledAt": event.recalled_at,
-        "AcknowledgedAt": event.acknowledged_at,
-        "Remarks": event.remarks or None,
-    }.items():
-        if value is not None:
-            ElementTree.SubElement(root, tag).text = NOT_IN_XML.sub("\ufffd", str(as_json(value)))
-    ElementTree.indent(root)
-    return Download(f"instruction-{event.pk}.xml", ElementTree.tostring(root, "utf-8", xml_declaration=True))
 
 
 @MRAS.panel("Deployments and tests", order=-2)

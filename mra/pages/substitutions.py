@@ -13,7 +13,7 @@ from mra.models.substitutions import Substitution
 from mra.pages.agreements import SITES_SHOWN
 from mra.pages.requests import OF_AN_MRA
 from mra.services import substitutions
-from mra.services.hours import contracted_between
+from mra.services.hours import capacity_from, contracted_between
 from protocols.mra_terms import Sites
 
 COLUMNS = ["site", "capacity_mw", "shift_factor", "loss_factor"]
@@ -60,8 +60,7 @@ SUBSTITUTIONS = Collection(
 def substitute(substitution: Substitution, user: Viewer) -> Blocks:
     mra, day, sites = substitution.mra, substitution.first_day, substitution.sites()
     if resource := substitution.resource:
-        terms = mra.months.filter(month__gte=day.replace(day=1)).first()
-        offered, owed, unit = resource.capacity_mw, terms.capacity_mw if terms else None, "MW"
+        offered, owed, unit = resource.capacity_mw, capacity_from(mra, day), "MW"
     else:
         offered, owed = (Sites(each, mra.start_date).obligation(day).value for each in (sites, mra.sites()))
         unit = "Effective MW"

@@ -1,6 +1,7 @@
 """An MRA's Contracted Hours around a moment, and the hours of an event as the engine sees them."""
 
 from datetime import date, datetime, timedelta
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypedDict
 
@@ -24,6 +25,12 @@ def contracted_between(mra: Mra, first_day: date, last_day: date) -> list[Hour]:
 
 def contracted_during(mra: Mra, start: datetime, end: datetime) -> list[Hour]:
     return mra_terms.overlapping(contracted_between(mra, day_of(start), day_of(end)), start, end)
+
+
+def capacity_from(mra: Mra, day: date) -> Decimal | None:
+    """The contracted capacity of that day's month, or else of the next Contracted Month."""
+    terms = mra.months.filter(month__gte=day.replace(day=1)).first()
+    return terms.capacity_mw if terms else None
 
 
 def first_month(mra: Mra) -> date:
