@@ -41,6 +41,7 @@ STATEMENTS = Collection(
     ],
     search=["qse__name", "qse__code", "run__first_day"],
     filters=["qse", KIND, "run__first_day", "run"],
+    order=["-run__last_day", "-run_id", "qse__name"],
     parent="run",
     papers=[statement_pdf],
 )
