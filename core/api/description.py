@@ -1,6 +1,7 @@
 """The OpenAPI document as a whole, and the routes that describe the API."""
 
 import json
+import re
 from functools import cache
 from typing import Any
 
@@ -32,6 +33,10 @@ with `table` and `file`, then `GET uploads/{id}/` until `status` is not `reading
 _BESIDE_A_REFERENCE = ("description", "nullable", "readOnly")
 
 
+def tag_of(address: str) -> str:
+    return re.split(r"[/.]", address)[0]
+
+
 def _with_references(node: Any, named: dict[str, Schema]) -> Any:
     """Move each schema that has a title into `named`, so that a generated client has one type for it."""
     if isinstance(node, list):
@@ -60,7 +65,7 @@ def complete(result: dict[str, Any], **_: Any) -> dict[str, Any]:
     if clash := named.keys() & added.keys():
         raise ValueError(f"Two different schemas are called {clash.pop()}.")
     about = {each.slug: described(each.slug, each.title, each.about) for each in COLLECTIONS.values()}
-    about = {path.partition("/")[0]: described(path, view.title, view.about) for path, view in PAGES.items()} | about
+    about = {tag_of(path): described(path, view.title, view.about) for path, view in reversed(PAGES.items())} | about
     return result | {
         "info": result["info"] | {"description": INTRODUCTION},
         "tags": [{"name": name, "description": words} for name, words in sorted(about.items())],

@@ -31,6 +31,11 @@ _FIELDS: list[tuple[Any, Schema]] = [
 ]
 
 
+def _options(field: Any) -> list[tuple[int | str, str]]:
+    listed = ((value, label) for value, label in getattr(field, "choices", ()) if value not in ("", None))
+    return [(value if type(value) is int else str(value), label) for value, label in listed]
+
+
 def of_field(name: str, field: Any) -> Schema:
     about = shapes.described(name, str(field.label or capfirst(name.replace("_", " "))), field.help_text)
     schema = next(schema for kind, schema in _FIELDS if isinstance(field, kind))
@@ -41,7 +46,7 @@ def of_field(name: str, field: Any) -> Schema:
         coded = isinstance(field, fields.RecordField) and any(each.name == "code" for each in kind.concrete_fields)
         schema = _RECORD if coded else schema
         about += f" From the {kind.verbose_name_plural}, by `id`{' or `code`' if coded else ''}." if kind else ""
-    elif options := [(str(value), each) for value, each in getattr(field, "choices", ()) if value not in ("", None)]:
+    elif options := _options(field):
         schema = shapes.choice(options, about)
         about = schema.pop("description")
         schema = shapes.BOOLEAN if schema["enum"] == ["true", "false"] else schema

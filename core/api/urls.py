@@ -21,14 +21,14 @@ Operation = tuple[Callable[..., Any], str, dict[str, Any]]
 
 
 def _route(address: str, operations: dict[str, Operation], **members: Any) -> URLPattern:
-    tag = address.partition("/")[0]
+    tag = description.tag_of(address)
     ids = [OpenApiParameter(name, shapes.ID, "path") for name in re.findall(r"<int:(\w+)>", address)]
     for method, (handler, name, described) in operations.items():
 
         def call(self: Any, request: Any, _handler: Any = handler, **route: Any) -> Any:
             return _handler(self, request, **route)
 
-        operation_id = re.sub(r"\W+", "_", f"{tag} {name}".strip())
+        operation_id = re.sub(r"\W+", "_", f"{tag} {name}").strip("_")
         described = described | {"parameters": [*ids, *described.get("parameters", [])]}
         members[method] = extend_schema(operation_id=operation_id, tags=[tag], filters=False, **described)(call)
     view: Any = type("Route", (endpoints.Endpoint,), members | {"__doc__": " "})
@@ -125,5 +125,8 @@ urlpatterns = [
     path("schema/", description.schema, name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(template_name="api.html")),
     *(route for collection in COLLECTIONS.values() for route in _routes(collection)),
-    *(_route(view.route, _viewing(view, view.path.partition("/")[2]), view=view) for view in PAGES.values()),
+    *(
+        _route(view.route, _viewing(view, view.path.removeprefix(description.tag_of(view.path))), view=view)
+        for view in PAGES.values()
+    ),
 ]

@@ -3,6 +3,7 @@ from knox.models import AuthToken
 
 from core.access import ADMIN, ERCOT, Viewer
 from core.actions import Action
+from core.attributes import Attribute
 from core.blocks import Blocks, Buttons, Facts, Table
 from core.collections import Collection
 from core.forms.people import NewUserForm, ParticipantForm, PasswordForm, RevokeTokenForm, UserForm
@@ -39,7 +40,7 @@ USERS = Collection(
     menu="Administration",
     about="The people who can sign in, and their roles.",
     key=["name"],
-    columns=["username", "role", "participant", "email", "last_login"],
+    columns=["username", "role", "participant", "email", Attribute("last_login", called="last_login_at")],
     search=["username", "name", "email"],
     filters=["role", "participant"],
     listed_for=ERCOT,

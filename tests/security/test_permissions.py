@@ -27,7 +27,8 @@ def test_an_auditor_changes_nothing_but_their_own_tokens():
 
 def test_visitors_reach_only_the_public_record():
     collections = {name for name in _open_to("visitor") if routes()[name].is_list}
-    assert collections == {"notices/", "rfps/", "rfp-questions/", "rmr-agreements/", "mra-agreements/", "mras/"}
+    agreements = {"rmr-agreements/", "mra-agreements/", "mras/", "amendments/"}
+    assert collections == {"notices/", "rfps/", "rfp-questions/", *agreements}
 
 
 def test_admins_can_do_what_staff_can():
