@@ -134,7 +134,8 @@ def of_type(hint: Any) -> Schema:
     if is_typeddict(kind) or dataclasses.is_dataclass(kind):
         members = {name: of_type(each) for name, each in annotations(kind).items()}
         optional = getattr(kind, "__optional_keys__", ())
-        return whole(**members) | {"required": [name for name in members if name not in optional]}
+        required = [name for name in members if name not in optional]
+        return {"type": "object", "properties": members} | ({"required": required} if required else {})
     if issubclass(kind, Mapping):
         return {"type": "object", "additionalProperties": of_type(inner[1]) if inner else {}}
     return array(of_type(inner[0]) if inner else {}) if issubclass(kind, Iterable) else {}
