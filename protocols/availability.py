@@ -56,9 +56,14 @@ class Availability:
 
 
 def availability_of(mra: Mra, site_sums: pl.DataFrame) -> Availability:
-    if unplanned := sum(hour not in mra.plan for hour in mra.hours):
+    if unplanned := sum(hour not in mra.plan for hour in mra.hours if _is_due(mra, hour)):
         mra.warn(f"Contracted Hours missing from the Availability Plan, counted as unavailable: {unplanned:,}.")
     return _by_interval(mra, sums_of(site_sums, mra.name)) if mra.has_sites else _by_hour(mra)
+
+
+def _is_due(mra: Mra, hour: Hour) -> bool:
+    """An initial run comes before its month is over, so it warns of no gap after its own last day."""
+    return mra.inputs.case.run != "initial" or hour.date <= mra.inputs.case.last_day
 
 
 def _planned(mra: Mra, hour: Hour) -> Quantity:
@@ -77,7 +82,8 @@ def _by_hour(mra: Mra) -> Availability:
         flags[hour] = f.MRAMAH(PLANNED_MW=planned, TELEMETRY_AVAILABLE=telemetry).at(str(hour))
         failure = "no_telemetry" if planned.value > 0 else "not_planned"
         statuses.append(IntervalStatus(hour, None, "available" if flags[hour].value else failure))
-    if blank := sum(mra.plan[hour]["telemetry_available"] is None for hour in mra.hours if hour in mra.plan):
+    due = [mra.plan[hour] for hour in mra.hours if hour in mra.plan and _is_due(mra, hour)]
+    if blank := sum(row["telemetry_available"] is None for row in due):
         mra.warn(f"Contracted Hours with missing telemetry, counted as unavailable: {blank:,}.")
     days = grouped("MRAMAH", "6.6.6.7", statuses, _is_available, lambda each: flags[each.hour], _BY_DAY)
     factor = f.MRACMAF_GR(MRAMAH=days, MH=given("MH", len(mra.hours), "The month's Contracted Hours"))
@@ -136,7 +142,7 @@ def _by_interval(mra: Mra, sums: dict[int, SiteSum]) -> Availability:
         return grouped("AVAILABLE_INTERVALS", f.AVAILABILITY, statuses, _is_available, trace, _BY_DAY)
 
     counted = [each for each in statuses if each.status not in LEFT_OUT]
-    if missing := sum(each.missing_readings for each in counted):
+    if missing := sum(each.missing_readings for each in counted if _is_due(mra, each.hour)):
         mra.warn(f"Meter readings missing in the intervals that count for availability: {missing:,}.")
     available = sum(map(_is_available, counted))
     source = f"{len(statuses):,} contracted intervals, less {len(statuses) - len(counted):,} for events and exclusions"

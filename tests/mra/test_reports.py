@@ -1,4 +1,5 @@
 import io
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -10,6 +11,7 @@ from core.acts import Act
 from core.audit import save_changes
 from core.jobs import drain
 from market.models.resources import Site
+from mra.cases import mra_case
 from mra.models.reports import Report
 from mra.services import meters, reports
 from mra.services.duties import NOIE_DATA, raise_monthly_duties
@@ -18,6 +20,7 @@ from mra.services.report_figures import availability_so_far
 from protocols import case
 from protocols.calendar import days
 from protocols.refusals import Refused
+from protocols.runs import Run
 from protocols.telemetry import TELEMETRY
 from tests import contracts
 from tests.contracts import AUGUST, SITE, load_rows
@@ -163,3 +166,12 @@ def test_availability_so_far_counts_only_the_days_that_have_passed(cast, mra, we
     assert (found["available"], found["counted"], found["reduction_factor"]) == (16, 32, "0.25")
     assert "16 of 352 intervals" in web("qse-alder").get(f"/mras/{mra.pk}/availability/?month=2024-08").text
     assert web("qse-birch").get(f"/mras/{mra.pk}/availability/").status_code in (403, 404)
+
+
+@pytest.mark.parametrize(("run", "hours"), [("initial", 8), ("final", 88)])
+def test_an_initial_run_warns_of_no_gap_after_its_last_day(cast, mra, run, hours):
+    """August 1 and 2 have 8 of the month's 88 Contracted Hours."""
+    found = Run(replace(mra_case(mra, AUGUST, run), last_day=date(2024, 8, 2)), only=[str(mra)]).resource(str(mra))
+    assert found.availability.counted == 352
+    warned = str(found.inputs.warnings)
+    assert f"unavailable: {hours}." in warned and f"availability: {4 * hours}." in warned
