@@ -64,13 +64,13 @@ class _Scoped(forms.BaseForm):
         """Make JSON values what a browser would have sent, and note those that cannot be."""
         self.data: Any = {}
         self._misfits: dict[str | None, str] = {}
-        for name, value in data.items():
-            field = self.fields.get(name)
+        if unknown := [f"“{name}”" for name in data if name not in self.fields]:
+            self._misfits[None] = f"Unknown field {', '.join(unknown)}. The fields are: {', '.join(self.fields)}."
+        for name in (name for name in self.fields if name in data):
+            field, value = self.fields[name], data[name]
             if isinstance(value, dict) and isinstance(field, forms.ModelChoiceField):
                 value = value.get("id")
-            if field is None:
-                self._misfits[None] = f"Unknown field “{name}”. The fields are: {', '.join(self.fields)}."
-            elif isinstance(field, forms.BooleanField) and not _is_flag(value):
+            if isinstance(field, forms.BooleanField) and not _is_flag(value):
                 self._misfits[name] = "Give true or false."
             elif isinstance(field, forms.BooleanField):
                 self.data[name] = str(value).lower() in _YES if value is not None else None

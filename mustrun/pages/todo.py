@@ -103,7 +103,7 @@ def work(user: Viewer) -> Blocks:
         ("Overdue", len(late), f"owed by {owner}"),
         ("Due within 7 days", sum(each.due_at <= week_end for each in coming), f"of {len(mine)} open"),
     ]
-    failed = Job.objects.filter(status="failed", finished_at__gte=now - WEEK)
+    failed = Job.objects.filter(status="failed", dismissed_at=None, finished_at__gte=now - WEEK)
     if staff and failed.exists() and (count := Job.readers.filter(failed, user).count()):
         figures.append(("Failed jobs", Link(count, "/jobs/?status=failed"), "in the last 7 days"))
     yield Figures(figures)
