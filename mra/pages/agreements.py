@@ -1,3 +1,5 @@
+from django.db.models import Case, When
+from django.db.models.functions import Now, TruncDate
 from django.utils import timezone
 
 from agreements.pages.agreements import agreement_collection
@@ -64,6 +66,7 @@ MRAS = Collection(
     prefetch=["months"],
     search=["resource__code", "resource__name"],
     filters=[KIND, ITS_QSE],
+    order=[Case(When(stop_date__lt=TruncDate(Now()), then=1), default=0), "start_date", "resource__code"],
     parent="agreement",
     public=True,
     actions=[

@@ -4,6 +4,7 @@ from decimal import Decimal
 import pytest
 
 from agreements.papers.agreements import wording_of
+from agreements.services.terms import extend_agreement
 from core.acts import Conflict
 from core.audit import save
 from core.documents import documents_of
@@ -26,6 +27,7 @@ from rmr.services import needs
 from settlement.cases import amounts_of
 from tests import contracts
 from tests.agreements.signing import sign
+from tests.agreements.test_changes import end
 from tests.mra import procurement as steps
 from tests.mra.procurement import AUGUST, DECIDED, esi_id, month
 from tests.rmr.nso_steps import NO_ALTERNATIVE, needed_unit
@@ -258,3 +260,20 @@ def test_an_award_that_falls_through_is_made_again(cast):
     (second,) = steps.award(cast, steps.evaluate(cast, rfp, events_per_month=1))
     first.refresh_from_db()
     assert (first.status, sorted(map(str, second.resources()))) == ("cancelled", ["C", "D"])
+
+
+def test_an_mra_that_is_terminated_before_it_starts_owes_no_testing_and_is_not_extended(cast):
+    november, staff = date(2024, 11, 1), cast.act("staff", DECIDED)
+    rfp = steps.rfp(cast, 10, stop_date=date(2024, 12, 31))
+    steps.offer(cast, rfp, months=[month(), month(month=date(2024, 12, 1))])
+    steps.offer(cast, rfp, "LATE", months=[month(month=november)])
+    evaluation = steps.evaluate(cast, rfp)
+    awards.recommend_award(evaluation, staff, chosen=evaluation.result["order"], rationale="Both")
+    awards.record_award(evaluation, staff, chosen=evaluation.result["order"], decided_on=DECIDED)
+    agreement = sign(cast, awards.agreements_of(rfp).get(), "qse-alder", DECIDED)
+    for resource in Resource.objects.order_by("-code"):
+        end(cast, agreement, date(2024, 7, 1), resource=resource)
+    owed = Deadline.objects.filter(rule="mra-testing")
+    assert dict(owed.values_list("subject_name", "status")) == {"ELM": "open", "LATE": "lapsed"}
+    with pytest.raises(Refused, match="nothing to extend"):
+        extend_agreement(agreement, cast.act("staff", date(2024, 7, 2)), stop_date=november, need="More")
