@@ -286,14 +286,16 @@ class ReturnForm(Form):
 
 
 class EffectiveMonthForm(Form):
-    effective_on = MonthField(label="In effect from", required=False)
+    effective_month = MonthField(label="In effect from", required=False)
 
     def prepare(self) -> None:
         if self.record.is_update:
             earliest = earliest_effect(self.record, day_of(timezone.now()))
-            self.fields["effective_on"].help_text = f"Blank: the earliest month that notice allows, {earliest:%B %Y}."
+            self.fields[
+                "effective_month"
+            ].help_text = f"Blank: the earliest month that notice allows, {earliest:%B %Y}."
         else:
-            del self.fields["effective_on"]
+            del self.fields["effective_month"]
 
 
 class ApproveForm(EffectiveMonthForm, ReturnForm):

@@ -109,7 +109,7 @@ class Budget(Record):
     approved_at = models.DateTimeField("approved", null=True, editable=False)
     approved_months = models.JSONField(default=dict, editable=False)
     agreed_capacity = models.JSONField(default=list, editable=False)
-    effective_on = MonthField("in effect from", null=True, blank=True)
+    effective_month = MonthField("in effect from", null=True, blank=True)
     compared = models.JSONField(default=dict, editable=False)
     revised_costs = models.JSONField(default=dict, editable=False)
     notice = models.ForeignKey(Notice, models.PROTECT, verbose_name="Market Notice", null=True, related_name="+")

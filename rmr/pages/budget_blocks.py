@@ -57,7 +57,7 @@ def reset_of(version: BudgetVersion) -> tuple[date, Mapping[str, str], Quantity]
     budget = version.budget
     if not (agreement := budget.agreement) or not budget.is_update:
         return None
-    first, compared = budget.effective_on or budget.start_date, budget.compared
+    first, compared = budget.effective_month or budget.start_date, budget.compared
     if budget.status in NEGOTIATED:
         first = max(version.start_date, budget_updates.earliest_effect(budget, day_of(timezone.now())))
         if first > min(agreement.stop_date, version.stop_date):

@@ -74,7 +74,7 @@ def _filing(filing: CostFiling, calendar: CostCalendar) -> Link:
 @RMR_AGREEMENTS.panel("Budgets and actual costs", order=3)
 def cost_filings(agreement: RmrAgreement, user: Viewer) -> Blocks:
     budgets = agreement.budgets.visible_to(user).select_related("resource")
-    if (table := Table.of(budgets, "received_at", "effective_on", "status", link=True)).rows:
+    if (table := Table.of(budgets, "received_at", "effective_month", "status", link=True)).rows:
         yield table
     if not _binding(agreement):
         return

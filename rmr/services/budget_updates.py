@@ -166,16 +166,16 @@ def _effective_month(update: Budget, act: Act, asked: date | None) -> date | Non
     """None if the term ends first."""
     earliest, last = earliest_effect(update, act.today), min(update.stop_date, agreement_of(update).stop_date)
     if asked:
-        NOTICE_GIVEN.require(asked.day == 1, "A change takes effect on the first of a month.", "effective_on")
-        NOTICE_GIVEN.require(asked >= earliest, f"The earliest month is {earliest:%B %Y}.", "effective_on")
-        NOTICE_GIVEN.require(asked <= last, f"The term ends on {last}.", "effective_on")
+        NOTICE_GIVEN.require(asked.day == 1, "A change takes effect on the first of a month.", "effective_month")
+        NOTICE_GIVEN.require(asked >= earliest, f"The earliest month is {earliest:%B %Y}.", "effective_month")
+        NOTICE_GIVEN.require(asked <= last, f"The term ends on {last}.", "effective_month")
     return asked or (earliest if earliest <= last else None)
 
 
-def take_effect(update: Budget, act: Act, effective_on: date | None) -> None:
+def take_effect(update: Budget, act: Act, effective_month: date | None) -> None:
     """What follows from approving an update."""
     agreement = agreement_of(update)
-    update.effective_on = first = _effective_month(update, act, effective_on)
+    update.effective_month = first = _effective_month(update, act, effective_month)
     update.compared = compared_costs(update, update.approved_costs, first or update.start_date)
     _update_capital(update, act.by_system.because(f"Approved in {update}"))
     if first:
@@ -226,15 +226,15 @@ def _announce(update: Budget, act: Act, first: date) -> None:
 
 def notice_is_timely(update: Budget) -> bool:
     issued = update.notice.issued_at if update.notice else None
-    return bool(issued and update.effective_on and issued <= RESET_NOTICE.due(update.effective_on))
+    return bool(issued and update.effective_month and issued <= RESET_NOTICE.due(update.effective_month))
 
 
 @transition(Budget, "reset")
 def reset_standby_cost(update: Budget, act: Act) -> None:
-    assert update.effective_on
+    assert update.effective_month
     NOTICE_GIVEN.require(
         notice_is_timely(update),
-        f"The Market Notice must be issued by {day_of(RESET_NOTICE.due(update.effective_on))}. "
+        f"The Market Notice must be issued by {day_of(RESET_NOTICE.due(update.effective_month))}. "
         "If that day has passed, announce a later month.",
     )
     revised = {date.fromisoformat(month): Decimal(cost) for month, cost in update.revised_costs.items()}
@@ -244,7 +244,7 @@ def reset_standby_cost(update: Budget, act: Act) -> None:
     added = [month for month in terms if month > last and terms[month].standby_cost == terms[last].standby_cost]
     for month, cost in (revised | dict.fromkeys(added, revised[last])).items():
         save_changes(terms[month], {"standby_cost": cost}, act, "Standby Cost reset")
-    notify(update, update.owner, f"The Standby Cost of {update.resource} is reset from {update.effective_on}")
+    notify(update, update.owner, f"The Standby Cost of {update.resource} is reset from {update.effective_month}")
 
 
 def _drop_notice(update: Budget, act: Act) -> None:
@@ -253,13 +253,13 @@ def _drop_notice(update: Budget, act: Act) -> None:
 
 
 @transition(Budget, "postpone")
-def postpone_reset(update: Budget, act: Act, *, effective_on: date | None = None) -> None:
+def postpone_reset(update: Budget, act: Act, *, effective_month: date | None = None) -> None:
     """If no month of the term is left, the Standby Cost stays as it is."""
-    first = _effective_month(update, act, effective_on)
+    first = _effective_month(update, act, effective_month)
     _drop_notice(update, act)
-    if first != update.effective_on:
+    if first != update.effective_month:
         RESET_NOTICE.lapse(update, act)
-    update.effective_on, update.revised_costs = first, {}
+    update.effective_month, update.revised_costs = first, {}
     if first:
         _announce(update, act, first)
     else:
@@ -276,11 +276,11 @@ def _drop_overtaken(agreement: Agreement, act: Act) -> None:
     """An update falls away with the months that it is for, or with the company that began it."""
     over = agreement.status != "executed"
     for update in agreement.budgets.filter(nso_unit=None, status__in=(*NEGOTIATED, "announced")):
-        too_late = (update.effective_on or update.start_date) > agreement.stop_date or over
+        too_late = (update.effective_month or update.start_date) > agreement.stop_date or over
         if update.status == "announced" and too_late:
             _drop_notice(update, act.by_system.because("The term ends first."))
             RESET_NOTICE.lapse(update, act)
-            save_changes(update, {"status": "approved", "effective_on": None, "revised_costs": {}}, act, "Not reset")
+            save_changes(update, {"status": "approved", "effective_month": None, "revised_costs": {}}, act, "Not reset")
         elif update.status != "announced" and (too_late or update.owner != agreement.signer):
             lapse_budget(update, act.by_system.because("The term ends first." if too_late else "It was assigned."))
     if over:

@@ -248,7 +248,7 @@ def return_budget(budget: Budget, act: Act, *, message: str = "") -> None:
 
 
 @transition(Budget, "approve")
-def approve_budget(budget: Budget, act: Act, *, message: str = "", effective_on: date | None = None) -> None:
+def approve_budget(budget: Budget, act: Act, *, message: str = "", effective_month: date | None = None) -> None:
     """It also agrees to the monthly capacity and Target Availability that the version proposes."""
     version = budget.sent
     refuse_if_any(checks.approval_problems(version))
@@ -263,7 +263,7 @@ def approve_budget(budget: Budget, act: Act, *, message: str = "", effective_on:
     _say(budget, act, f"Approved version {version.number}", message)
     _selections_told(budget, act)
     if budget.is_update:
-        budget_updates.take_effect(budget, act, effective_on)
+        budget_updates.take_effect(budget, act, effective_month)
     notify(budget, budget.owner, f"ERCOT has approved {budget}")
 
 

@@ -61,7 +61,7 @@ def test_only_a_change_of_more_than_a_tenth_resets(cast, agreement, amount, stat
 
 def test_the_reset_waits_for_ten_days_notice(cast, agreement, web):
     update = updated(cast, agreement, labor(2_000_000), row("Pump", 500_000, JULY, **CAPITAL))
-    assert (update.effective_on, day_of(update.notice.deadline.due_at)) == (JULY, date(2025, 6, 21))
+    assert (update.effective_month, day_of(update.notice.deadline.due_at)) == (JULY, date(2025, 6, 21))
     # (12,000,000 x 1.1 + 500,000) / 4,417 hours
     assert "$3,101.65" in update.notice.body
     assert "+38.89%" in web("staff").get(f"/budgets/{update.pk}/").text
@@ -83,7 +83,7 @@ def test_a_late_notice_moves_the_reset_to_a_later_month(cast, agreement):
     with pytest.raises(Refused, match="issued by 2025-06-21"):
         reset_standby_cost(update, late)
     with pytest.raises(Refused, match="earliest month is August 2025"):
-        postpone_reset(update, late, effective_on=JULY)
+        postpone_reset(update, late, effective_month=JULY)
     postpone_reset(update, late)
     issue_notice(update.notice, late)
     reset_standby_cost(update, late)
@@ -139,7 +139,7 @@ def test_a_month_added_after_the_notice_takes_the_reset_cost(cast, agreement):
 
 
 def test_a_reset_that_the_term_no_longer_reaches_is_dropped_with_its_notice(cast, agreement):
-    update = updated(cast, agreement, labor(2_000_000), effective_on=DECEMBER)
+    update = updated(cast, agreement, labor(2_000_000), effective_month=DECEMBER)
     terminate(agreement, cast.act("staff", JULY), ground="notice", explanation="The line is built")
     update.refresh_from_db()
     assert (update.status, update.notice.status, update.notice.deadline.status) == ("approved", "discarded", "lapsed")
