@@ -8,7 +8,7 @@ import polars as pl
 from agreements.models.misconduct import Misconduct
 from formats.frames import from_rows
 from protocols.calendar import month_end
-from protocols.case import MISCONDUCT
+from protocols.settlement.case import MISCONDUCT
 
 
 def agreement_tables(month: date, resources: Sequence[str]) -> dict[str, pl.DataFrame]:

@@ -6,10 +6,10 @@ import time
 from datetime import date
 from fractions import Fraction
 
-from protocols.award import least_cost
 from protocols.calendar import month_end, months
-from protocols.contracted_hours import parse_days, parse_hours_ending
-from protocols.relief import Block, Candidate
+from protocols.mra.contracted_hours import parse_days, parse_hours_ending
+from protocols.procurement.award import least_cost
+from protocols.procurement.relief import Block, Candidate
 
 OFFERS = 200
 TERM = months(date(2027, 1, 1), date(2028, 12, 31))

@@ -22,10 +22,10 @@ from protocols.baselines.backtest import accuracy
 from protocols.baselines.evidence import Occasion
 from protocols.baselines.history import History, Period, first_slot, read_history
 from protocols.baselines.methods import METHODS, compute_baselines
+from protocols.baselines.weather import WEATHER
 from protocols.calendar import BusinessDays, days, from_cpt, hour_of
-from protocols.case import LOAD, METER
 from protocols.parameters import supposing
-from protocols.weather import WEATHER
+from protocols.settlement.case import LOAD, METER
 
 SITES = 10_000
 

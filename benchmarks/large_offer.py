@@ -31,7 +31,7 @@ def _procure(cast: Any, user: str, year: int, count: int) -> None:
     from mra.offer_sheets import needed_months
     from mra.services import awards, evaluations, offers, rfps
     from protocols.calendar import day_start
-    from protocols.offer_tables import OFFER_SITES
+    from protocols.procurement.offer_tables import OFFER_SITES
 
     start, due = date(year, 1, 1), date(year - 1, 9, 1)
     need = {"constraint": "North", "month": start, "last_month": date(year, 12, 1), "relief_mw": 1}

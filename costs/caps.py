@@ -13,13 +13,13 @@ from costs.models.profiles import CostProfile
 from market.data import uploaded
 from market.models.resources import Resource
 from protocols.calendar import day_of
-from protocols.case import FUEL_PRICES
 from protocols.costs.caps import ASSUMED_SWCAP
 from protocols.costs.resource_caps import ResourceCaps
 from protocols.costs.tables import COST_SETTINGS, RESOURCE_INDICES
 from protocols.costs.verifiable import generic_from
 from protocols.formula import Quantity, given
 from protocols.refusals import Refused
+from protocols.settlement.case import FUEL_PRICES
 from protocols.tables import Table
 
 UPDATE_DUE = DeadlineRule("verifiable-costs-update", "5.6.1(11)", "File updated verifiable costs", 30)

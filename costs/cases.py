@@ -11,11 +11,11 @@ from costs.caps import caps_on
 from costs.models.profiles import CostProfile
 from formats.frames import from_rows
 from market.data import uploaded
-from protocols import apart_tables as t
 from protocols.calendar import DAY, month_end
 from protocols.costs.resource_caps import GENERIC, VERIFIABLE, ResourceCaps
 from protocols.exact import rounded
 from protocols.refusals import Refused
+from protocols.settlement import apart_tables as t
 
 PLACES = 9
 

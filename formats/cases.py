@@ -18,8 +18,8 @@ from formats import limits
 from formats.reading import read_table
 from formats.writing import csv_chunks
 from protocols.calendar import RUN_KINDS
-from protocols.case import CASE_TABLES, FORMAT, Batches, Case
 from protocols.refusals import Problem, Refused, refuse_if_any
+from protocols.settlement.case import CASE_TABLES, FORMAT, Batches, Case
 from protocols.tables import Table
 
 SETTINGS = "case.toml"

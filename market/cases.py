@@ -6,8 +6,8 @@ from datetime import date
 import polars as pl
 
 from market.data import uploaded
-from protocols import case
 from protocols.calendar import month_end
+from protocols.settlement import case
 
 
 def fuel_prices(first_day: date, last_day: date) -> pl.DataFrame:

@@ -8,10 +8,10 @@ from django.apps import apps
 from django.db.models import Q
 
 from core.acts import Act
-from protocols import case
+from protocols.baselines.weather import WEATHER
+from protocols.mra.telemetry import TELEMETRY
+from protocols.settlement import case
 from protocols.tables import Table
-from protocols.telemetry import TELEMETRY
-from protocols.weather import WEATHER
 
 KINDS: dict[str, "DataKind"] = {}
 

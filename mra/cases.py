@@ -13,10 +13,10 @@ from mra.models.agreements import Mra, MraMonth, in_term_between
 from mra.models.events import COMPLETED, Event, MraResult, measured_together
 from mra.models.exclusions import Exclusion
 from mra.models.substitutions import approved_between
-from protocols import case
 from protocols.calendar import DAY, add_months, day_of, day_start, month_end
 from protocols.exact import rounded
-from protocols.measurement import adjusted_factor, measure_events, measure_test, performance_factor
+from protocols.mra.measurement import adjusted_factor, measure_events, measure_test, performance_factor
+from protocols.settlement import case
 from protocols.tables import HOUR_KEY, INTERVAL_KEY, ROW, Table
 
 SETTLED = {"status__in": COMPLETED, "kind__in": ("deployment", "test")}
@@ -143,7 +143,7 @@ def readings(month: date, only: pl.Expr | None = None) -> dict[str, Layers]:
 
 
 def mra_case(mra: Mra, month: date, run: str = "final", days: Sequence[date] | None = None) -> case.Case:
-    """One MRA's month, with its co-located partner, for `protocols.measurement`. `days` limits the readings."""
+    """One MRA's month, with its co-located partner, for `protocols.mra.measurement`. `days` limits the readings."""
     tables = mra_tables(month, measured_together(mra))
     only = pl.col("site").is_in(tables["mra_sites"]["site"].implode())
     only = only if days is None else only & pl.col("date").is_in(days)

@@ -20,8 +20,8 @@ from formats.reading import read_table
 from mra.models.offers import Offer
 from mra.models.rfps import Rfp
 from protocols.calendar import months
-from protocols.contracted_hours import WEEKDAYS, parse_days, parse_hours_ending
-from protocols.offer_tables import OFFER_CAPITAL, OFFER_ITEMS, OFFER_MONTHS, OFFER_SITES
+from protocols.mra.contracted_hours import WEEKDAYS, parse_days, parse_hours_ending
+from protocols.procurement.offer_tables import OFFER_CAPITAL, OFFER_ITEMS, OFFER_MONTHS, OFFER_SITES
 from protocols.refusals import Problem, Refused, refuse_if_any
 from protocols.tables import ROW, Column, Kind, Table
 

@@ -6,19 +6,19 @@ from datetime import date
 
 import polars as pl
 
-from protocols.allocation import AMOUNTS, allocate_to_load, in_order, lines_from
-from protocols.apart import settle_apart, trace_apart
 from protocols.calendar import Hour
-from protocols.case import Case
 from protocols.charges import APART_CHARGES, DAILY_CHARGES
 from protocols.exact import cents, rounded
 from protocols.formula import Quantity
-from protocols.inputs import Inputs, SettlementWarning
+from protocols.mra.site_sums import SITE_SUMS
 from protocols.refusals import Refused
-from protocols.runs import Run
-from protocols.site_sums import SITE_SUMS
-from protocols.slices import slice_case
-from protocols.tracing import trace_amount, trace_rounding
+from protocols.settlement.allocation import AMOUNTS, allocate_to_load, in_order, lines_from
+from protocols.settlement.apart import settle_apart, trace_apart
+from protocols.settlement.case import Case
+from protocols.settlement.explaining import trace_amount, trace_rounding
+from protocols.settlement.inputs import Inputs, SettlementWarning
+from protocols.settlement.runs import Run
+from protocols.settlement.slices import slice_case
 
 __all__ = [
     "AMOUNTS",

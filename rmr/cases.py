@@ -8,8 +8,8 @@ import polars as pl
 from agreements.models.agreements import binding_between
 from formats.frames import from_rows
 from market.data import uploaded
-from protocols import case
 from protocols.calendar import DAY, day_start, month_end
+from protocols.settlement import case
 from rmr.models.agreements import RmrMonth, RmrUnit
 from rmr.models.capacity_tests import CapacityTest
 from rmr.services.cost_calendar import actuals_for

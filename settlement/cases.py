@@ -15,10 +15,10 @@ from market.cases import market_tables
 from market.data import Layers
 from mra.cases import contracted, mra_tables, readings, with_earlier_factors, with_substitute_generation
 from mra.models.agreements import Mra
-from protocols.apart import APART
 from protocols.calendar import month_end
-from protocols.case import CASE_TABLES, Case
 from protocols.engine import SITE_SUMS, slice_case
+from protocols.settlement.apart import APART
+from protocols.settlement.case import CASE_TABLES, Case
 from rmr.cases import rmr_tables
 from settlement.models.runs import Run
 

@@ -8,12 +8,12 @@ import polars as pl
 
 from core.blocks import Blocks, Figures, Heading, Note, Table, Text
 from core.values import Badge, Code, Money, Month, as_text
-from protocols.attribution import KIND, Change, attribute, changed_cells, changed_rows, title_of
-from protocols.case import Case
 from protocols.charges import CHARGES, LOAD_CHARGES
 from protocols.engine import SITE_SUMS
 from protocols.exact import dollars
-from protocols.resettlement import RESETTLEMENT_MIN, RESETTLEMENT_PCT, errors
+from protocols.settlement.attribution import KIND, Change, attribute, changed_cells, changed_rows, title_of
+from protocols.settlement.case import Case
+from protocols.settlement.resettlement import RESETTLEMENT_MIN, RESETTLEMENT_PCT, errors
 from settlement.cases import slice_of
 from settlement.models.runs import Run
 from settlement.periods import period_text

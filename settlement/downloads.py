@@ -6,7 +6,7 @@ from django.conf import settings
 from core.collections import Download
 from formats.cases import write_case
 from formats.writing import flag_text, plain_text
-from protocols.case import Case
+from protocols.settlement.case import Case
 
 
 def case_zip(name: str, case: Case) -> Download:

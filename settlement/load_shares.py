@@ -10,9 +10,9 @@ import polars as pl
 from core.files import scan
 from protocols.calendar import RUN_KINDS, days, hours, month_end
 from protocols.charges import ERCOT
+from protocols.closeout.miscellaneous import MISCELLANEOUS_CHARGES, allocated, summed_shares
 from protocols.exact import cents
 from protocols.formula import Quantity
-from protocols.miscellaneous import MISCELLANEOUS_CHARGES, allocated, summed_shares
 from protocols.refusals import Check
 from settlement.models.miscellaneous import InvoiceSet, SetLine
 from settlement.models.runs import Run

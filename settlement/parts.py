@@ -13,9 +13,9 @@ from core.files import scan, store_frame
 from core.jobs import Attempt
 from core.models.base import about
 from core.models.jobs import Job
-from protocols.case import Case
 from protocols.engine import Settlement, SettlementWarning, allocate, resources_of, settle, settle_resource
 from protocols.refusals import Refused
+from protocols.settlement.case import Case
 from settlement.cases import Frozen, summarized
 from settlement.models.runs import Run
 

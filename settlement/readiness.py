@@ -14,11 +14,11 @@ from mra.cases import contracted, readings
 from mra.models.agreements import Mra
 from mra.models.events import Event
 from protocols.calendar import Hour, day_of, days, hours, month_end
-from protocols.case import CASE_TABLES, Case
-from protocols.contracted_hours import blocks, contracted_hours
 from protocols.engine import resources_of
-from protocols.inputs import Row
+from protocols.mra.contracted_hours import blocks, contracted_hours
 from protocols.refusals import Refused
+from protocols.settlement.case import CASE_TABLES, Case
+from protocols.settlement.inputs import Row
 from protocols.tables import HOUR_KEY
 from rmr.models.agreements import RmrUnit
 from settlement.cases import gather

@@ -7,10 +7,10 @@ from typing import Any
 from agreements.keepers import keeper_of
 from agreements.models.agreements import Agreement
 from agreements.models.capital import CapitalItem
-from protocols.capital_refunds import REFUNDS_BEGAN, RMRCE, Item, item_refund
+from protocols.closeout.capital_refunds import REFUNDS_BEGAN, RMRCE, Item, item_refund
+from protocols.closeout.miscellaneous import MRACERAMT
 from protocols.exact import cents
 from protocols.formula import Quantity
-from protocols.miscellaneous import MRACERAMT
 from protocols.traces import to_the_cent
 from settlement.models.closeouts import Closeout
 

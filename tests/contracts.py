@@ -9,8 +9,8 @@ from formats.frames import from_rows
 from market.services.resources import add_resource
 from market.services.uploads import check, load_table
 from mra.services.agreements import add_mra, enter_mra_agreement
-from protocols import case
 from protocols.calendar import hours, month_end, months
+from protocols.settlement import case
 from rmr.services.agreements import enter_rmr_agreement
 from settlement.services.runs import approve_run, publish_run, start_run
 

@@ -11,7 +11,7 @@ from agreements.services.breaches import CURE_PERIODS, excusing_claims
 from core.forms.base import Form, RecordForm
 from core.forms.fields import DateField, RecordField
 from market.models.resources import Resource
-from protocols.contracted_hours import parse_hours_ending
+from protocols.mra.contracted_hours import parse_hours_ending
 from protocols.refusals import Refused
 
 

@@ -15,9 +15,10 @@ from core.blocks import Block, Facts, Heading, Table, Text
 from core.documents import paper
 from core.models.base import about
 from core.models.deadlines import Deadline
-from protocols import mra_formulas, rmr_formulas
 from protocols.calendar import day_of
 from protocols.exact import dollars
+from protocols.mra import formulas as mra_formulas
+from protocols.rmr import formulas as rmr_formulas
 
 MISCONDUCT_FEES = {"rmr": rmr_formulas.MISCONDUCT_FEE, "mra": mra_formulas.MISCONDUCT_FEE}
 

@@ -7,8 +7,8 @@ from core.forms.fields import DateField, DecimalField, RecordField, RowsField
 from costs.caps import contract_on
 from costs.models.filings import CostEstimate, VerifiableCost
 from market.models.resources import Resource
-from protocols.apart_tables import STARTS
 from protocols.calendar import add_months, day_of, month_end
+from protocols.settlement.apart_tables import STARTS
 
 SECTIONS = {
     "Startup fuel": [

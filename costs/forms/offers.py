@@ -5,8 +5,8 @@ from core.forms.fields import DateField, DecimalField, MomentField, RecordField,
 from core.forms.tables import TableField
 from costs.forms.filings import offer_own_resources
 from market.models.resources import Resource
-from protocols.apart_tables import SHARES
 from protocols.costs.tables import SUPPLY_OFFERS
+from protocols.settlement.apart_tables import SHARES
 
 
 def _number(label: str) -> DecimalField:

@@ -5,8 +5,8 @@ from core.explanations import WorkingForm
 from core.forms.base import Form, RecordForm
 from core.forms.fields import DateField
 from costs.models.profiles import CostProfile
-from protocols.apart_tables import SHARES
 from protocols.calendar import day_of
+from protocols.settlement.apart_tables import SHARES
 
 MIX, CURVE_MIX = [*SHARES, "solid_fuel_pct"], [f"curve_{name}" for name in SHARES]
 SECTIONS = {

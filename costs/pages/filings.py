@@ -20,8 +20,8 @@ from costs.models.profiles import CostProfile
 from costs.pages.profiles import PROFILES, caps_blocks, caps_table, may_file
 from costs.services import filings, proxies
 from market.models.resources import Resource
-from protocols.apart_tables import STARTS
 from protocols.calendar import day_of, days, month_end
+from protocols.settlement.apart_tables import STARTS
 
 BY_START = [f"{start}_{part}" for start in STARTS for part in ("fuel_mmbtu", "ramp_mmbtu", "om")]
 PPA_TERMS = forms.SECTIONS["Power Purchase or Tolling Agreement"][1:]

@@ -12,9 +12,9 @@ from costs.models.fuels import CoalIndexSource
 from costs.services.fuels import coal_indices, name_coal_source
 from market.data import uploaded
 from protocols.calendar import DAY
-from protocols.case import FUEL_PRICES
 from protocols.costs.tables import COST_SETTINGS
 from protocols.formula import symbol
+from protocols.settlement.case import FUEL_PRICES
 
 CHARTED = 90 * DAY
 

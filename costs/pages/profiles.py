@@ -23,18 +23,18 @@ from costs.services.triggers import commitments_of, filer_of
 from market.data import uploaded
 from market.models.resources import Resource
 from market.pages.resources import RESOURCES
-from protocols.apart_tables import STARTS
 from protocols.calendar import DAY, day_of
-from protocols.case import GENERATION
 from protocols.costs.offers import highest_offer
 from protocols.costs.resource_caps import ResourceCaps
 from protocols.costs.tables import RUC_COMMITMENTS
 from protocols.costs.verifiable import ruc_events
 from protocols.exact import plain, rounded
 from protocols.formula import Quantity, symbol
-from protocols.inputs import hour_in
 from protocols.refusals import Problem, Refused
 from protocols.ruc.guarantee import Commitments
+from protocols.settlement.apart_tables import STARTS
+from protocols.settlement.case import GENERATION
+from protocols.settlement.inputs import hour_in
 
 LONGEST_BLOCK = 31 * DAY
 DETAILS = forms.SECTIONS["The Resource"]

@@ -18,10 +18,10 @@ from costs.caps import profile_of
 from costs.models.filings import FILERS, VerifiableCost
 from costs.models.profiles import CostProfile
 from costs.services import triggers
-from protocols.apart_tables import STARTS
 from protocols.costs.verifiable import PPA_SIGNED_BEFORE
 from protocols.exact import plain
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
+from protocols.settlement.apart_tables import STARTS
 
 COMPLETE = Check("costs-complete", "5.6.1(3)", "A filing gives fuel and O&M for every start and for minimum energy")
 INCREMENTAL = Check("costs-incremental", "5.6.1(5)", "Verifiable costs are documented, and hold no fixed costs")

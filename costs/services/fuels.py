@@ -15,14 +15,14 @@ from market.kinds import DataKind
 from market.models.uploads import Upload
 from market.services.notices import draft_notice
 from market.services.uploads import check, load_table
-from protocols.apart_rules import not_negative
 from protocols.calendar import DAY, days
-from protocols.case import FUEL_PRICES
 from protocols.costs.fuels import CFIP, HEAT_CONTENT
 from protocols.costs.tables import COAL_PRICES
 from protocols.exact import rounded
 from protocols.formula import Quantity, given, in_force
 from protocols.refusals import Check
+from protocols.settlement.apart_rules import not_negative
+from protocols.settlement.case import FUEL_PRICES
 
 PLACES = 6
 NOTICE_DUE = DeadlineRule("coal-index-notice", "2.1", "Issue the Market Notice of the coal index source", -60)

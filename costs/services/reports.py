@@ -16,10 +16,10 @@ from costs.models.reports import MakeWholeReport
 from costs.services.uploads import requiring
 from market.data import uploaded
 from market.kinds import DataKind
-from protocols.apart_rules import Rule
 from protocols.costs.tables import MAKE_WHOLE_PAYMENTS
 from protocols.exact import cents
 from protocols.refusals import Problem, Refused
+from protocols.settlement.apart_rules import Rule
 
 col = pl.col
 OTHER, PPAS, CANCELLED = "4.4.9.3.3(2)", "5.6.1(8)", "5.7.3(5)"

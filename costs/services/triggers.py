@@ -19,11 +19,11 @@ from costs.services.uploads import requiring
 from market.data import uploaded
 from market.kinds import DataKind
 from market.models.resources import Resource
-from protocols.apart_rules import Rule, not_negative, ruc_rules
 from protocols.calendar import DAY, add_months, day_of
 from protocols.costs import verifiable as v
 from protocols.costs.tables import RUC_COMMITMENTS
 from protocols.ruc.guarantee import Commitments
+from protocols.settlement.apart_rules import Rule, not_negative, ruc_rules
 
 FIRST_DUE = DeadlineRule("verifiable-costs-first", "5.6.1(2)", "File verifiable costs after five RUC events", 30)
 

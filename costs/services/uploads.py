@@ -10,11 +10,11 @@ from core.files import scan
 from core.models.deadlines import Deadline
 from market.kinds import DataKind
 from market.models.uploads import Upload
-from protocols.apart_rules import RULES, Rule, breaches, not_negative
-from protocols.apart_tables import APART_TABLES
 from protocols.calendar import add_months
 from protocols.costs.tables import COST_SETTINGS, RESOURCE_INDICES
 from protocols.refusals import refuse_if_any
+from protocols.settlement.apart_rules import RULES, Rule, breaches, not_negative
+from protocols.settlement.apart_tables import APART_TABLES
 
 FACTORS_DUE = DeadlineRule("capacity-factors", "4.4.9.4.1(1)(f)", "Upload next month's capacity factors", 19)
 

@@ -9,9 +9,9 @@ from core.forms.tables import TableField, rows_of
 from market.models.resources import Resource
 from mra.models.agreements import Mra, MraMonth
 from mra.models.terms import MRA_TERMS
-from protocols.contracted_hours import parse_days, parse_hours_ending
+from protocols.mra.contracted_hours import parse_days, parse_hours_ending
+from protocols.mra.site_lists import SITE_LIST
 from protocols.refusals import Refused
-from protocols.site_lists import SITE_LIST
 
 MOST_SITES_TYPED = 100
 _TERMS = ["start_date", "stop_date", *MRA_TERMS, "colocated_with"]

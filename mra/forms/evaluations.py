@@ -11,7 +11,7 @@ from mra.models.offers import Offer
 from mra.services.evaluations import budgeted_costs
 from protocols.calendar import hours
 from protocols.exact import dollars
-from protocols.offer_tables import SITE_SHIFT_FACTORS
+from protocols.procurement.offer_tables import SITE_SHIFT_FACTORS
 from rmr.services.needs import shift_factors
 
 _FIGURES = [*OfferEvaluation.ASSUMPTIONS, *OfferEvaluation.RMR]

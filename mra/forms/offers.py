@@ -19,7 +19,7 @@ from mra.models.rfps import Rfp
 from mra.models.terms import MRA_TERMS
 from mra.offer_sheets import needed_months, read_offer_sheet
 from protocols.calendar import add_months, months
-from protocols.offer_tables import METERS, OFFER_CAPITAL, OFFER_SITES
+from protocols.procurement.offer_tables import METERS, OFFER_CAPITAL, OFFER_SITES
 from protocols.refusals import Problem, Refused
 from protocols.tables import ROW
 

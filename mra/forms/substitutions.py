@@ -5,7 +5,7 @@ from market.models.resources import Resource
 from mra.forms.agreements import SiteRowForm
 from mra.forms.events import binding_mras, linked_mra
 from mra.models.substitutions import Substitution
-from protocols.site_lists import SITE_LIST
+from protocols.mra.site_lists import SITE_LIST
 
 
 class SubstituteSiteForm(SiteRowForm):

@@ -15,9 +15,9 @@ from formats import frames
 from market.models.resources import Resource
 from mra.models.terms import MonthTerms, MraTerms
 from protocols.calendar import Hour, month_end
-from protocols.contracted_hours import contracted_hours
+from protocols.mra.contracted_hours import contracted_hours
+from protocols.mra.site_lists import SITE_LIST
 from protocols.refusals import Problem
-from protocols.site_lists import SITE_LIST
 
 
 class MraAgreement(Agreement):

@@ -20,8 +20,8 @@ from market.models.resources import Resource, Site
 from mra.models.rfps import Rfp
 from mra.models.terms import MRA_TERMS, MonthTerms, MraTerms
 from protocols.calendar import Hour, month_end
-from protocols.contracted_hours import contracted_hours
-from protocols.offer_tables import OFFER_SITES
+from protocols.mra.contracted_hours import contracted_hours
+from protocols.procurement.offer_tables import OFFER_SITES
 
 OFFERER = party("qse")
 LIVE = ("submitted", "unconfirmed")

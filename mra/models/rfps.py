@@ -11,9 +11,9 @@ from core.models.participants import Participant
 from core.workflow import SAME, State, Transition, Workflow
 from market.models.resources import Resource
 from protocols.calendar import month_end
-from protocols.contracted_hours import parse_days, parse_hours_ending
 from protocols.exact import Exact, exact
-from protocols.relief import Block
+from protocols.mra.contracted_hours import parse_days, parse_hours_ending
+from protocols.procurement.relief import Block
 from rmr.models.nsos import NsoUnit
 
 

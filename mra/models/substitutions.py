@@ -12,7 +12,7 @@ from formats import frames
 from market.models.resources import Resource
 from mra.models.agreements import Mra
 from mra.models.requests import request_workflow
-from protocols.site_lists import SITE_LIST
+from protocols.mra.site_lists import SITE_LIST
 
 
 class Substitution(Record):

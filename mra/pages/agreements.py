@@ -16,7 +16,7 @@ from mra.models.agreements import Mra, MraAgreement, MraMonth
 from mra.papers.agreements import months_table, prices_facts, sites_blocks
 from mra.services import agreements
 from protocols.calendar import day_of
-from protocols.site_lists import SITE_LIST
+from protocols.mra.site_lists import SITE_LIST
 
 SITES_SHOWN = 25
 MONTHS = Attribute("months", parts=MraMonth.TERMS)

@@ -16,7 +16,7 @@ from mra.models.baselines import EventBaseline
 from mra.models.events import Event
 from mra.pages.events import EVENTS
 from mra.services import baselines
-from protocols.case import BASELINES
+from protocols.settlement.case import BASELINES
 
 SITES_SHOWN = 25
 DAYS_LISTED = 20

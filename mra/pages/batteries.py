@@ -8,8 +8,8 @@ from mra.models.agreements import Mra
 from mra.models.offers import Offer
 from mra.pages.agreements import MRAS
 from mra.pages.offers import OFFERS
-from protocols.batteries import when_full
 from protocols.exact import rounded
+from protocols.mra.batteries import when_full
 
 RULE = "Standby is paid on the share of each block of Contracted Hours that its charge at the start could serve."
 

@@ -26,7 +26,7 @@ from mra.services.measurements import lacks_baselines, measurement_of, remeasure
 from mra.services.plans import open_sheets
 from mra.services.shortfalls import cases_of, open_misconduct_case, unproposed
 from protocols.exact import plain
-from protocols.measurement import adjusted_factor
+from protocols.mra.measurement import adjusted_factor
 from protocols.refusals import Refused
 
 EVENTS_SHOWN = 12

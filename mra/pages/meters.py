@@ -22,8 +22,8 @@ from mra.services.hours import contracted_between
 from mra.services.report_figures import availability_so_far
 from protocols.calendar import DAY, day_of, month_end
 from protocols.exact import plain, rounded
+from protocols.mra.telemetry import TELEMETRY, VALUES
 from protocols.refusals import Problem, Refused
-from protocols.telemetry import TELEMETRY, VALUES
 
 ROWS_SHOWN = 50
 

@@ -14,7 +14,7 @@ from mra.pages.agreements import SITES_SHOWN
 from mra.pages.requests import OF_AN_MRA
 from mra.services import substitutions
 from mra.services.hours import capacity_from, contracted_between
-from protocols.mra_terms import Sites
+from protocols.mra.terms import Sites
 
 COLUMNS = ["site", "capacity_mw", "shift_factor", "loss_factor"]
 

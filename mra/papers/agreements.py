@@ -14,7 +14,7 @@ from mra.models.agreements import Mra, MraAgreement
 from mra.models.terms import MonthTerms, MraTerms
 from protocols.calendar import day_of
 from protocols.exact import cents, dollars
-from protocols.offer_tables import METERS
+from protocols.procurement.offer_tables import METERS
 
 SITES_PRINTED = 40
 MONTH_TITLES = (

@@ -13,7 +13,7 @@ from core.values import Code, Month
 from mra.models.reports import SENT, Report
 from mra.papers.performance import against_plan, performance
 from mra.services.report_figures import SITE_COLUMNS
-from protocols.availability import STATUSES
+from protocols.mra.availability import STATUSES
 
 AREAS_PRINTED = 100
 

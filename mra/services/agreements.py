@@ -24,8 +24,8 @@ from mra.models.agreements import Mra, MraAgreement
 from mra.services.colocation import colocation_problems
 from mra.services.eligibility import SAME_QSE, described_sites
 from mra.services.offer_checks import EARLY_TESTING, TESTING, testing_rule
+from protocols.mra.site_lists import SITE_LIST
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
-from protocols.site_lists import SITE_LIST
 from protocols.tables import ROW
 
 Rows = Sequence[Mapping[str, Any]]

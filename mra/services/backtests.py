@@ -23,7 +23,7 @@ from protocols.baselines.backtest import backtest, trial_occasions
 from protocols.baselines.history import Period
 from protocols.baselines.methods import METHODS
 from protocols.calendar import DAY
-from protocols.contracted_hours import parse_days, parse_hours_ending
+from protocols.mra.contracted_hours import parse_days, parse_hours_ending
 from protocols.refusals import Problem, Refused
 
 

@@ -20,10 +20,10 @@ from mra.models.events import COMPLETED, Event
 from mra.services import baselines
 from mra.services.histories import holds_any, sites_on
 from mra.services.measurements import WATCHED_DAYS
+from protocols.baselines.weather import WEATHER
 from protocols.calendar import DAY
-from protocols.case import METER, MRA_HOURS
 from protocols.refusals import Refused
-from protocols.weather import WEATHER
+from protocols.settlement.case import METER, MRA_HOURS
 
 INPUTS = (METER.name, WEATHER.name, MRA_HOURS.name)
 REACH = WATCHED_DAYS * DAY

@@ -27,8 +27,8 @@ from mra.services.hours import instructed
 from protocols.baselines.evidence import Occasion
 from protocols.baselines.methods import METHODS, Baselines, compute_baselines, narrowed, reach
 from protocols.calendar import day_of
-from protocols.case import BASELINES
 from protocols.refusals import Check, Problem, Refused
+from protocols.settlement.case import BASELINES
 
 SITES_NAMED = 20
 HAS_BASELINE = Check("baseline-demand-response", "3.14.4.6.2", "Only a Demand Response MRA has a baseline")

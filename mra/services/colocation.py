@@ -3,7 +3,7 @@
 from market.models.resources import Site
 from mra.models.agreements import Mra
 from protocols.calendar import Hour
-from protocols.colocation import Condition, conditions
+from protocols.mra.colocation import Condition, conditions
 from protocols.refusals import Problem
 
 FEW_SITES = 900

@@ -20,7 +20,7 @@ from mra.cases import serving
 from mra.models.agreements import Mra
 from mra.models.authorizations import NoieAuthorization
 from protocols.calendar import day_of
-from protocols.offer_tables import OFFER_SITES
+from protocols.procurement.offer_tables import OFFER_SITES
 from protocols.refusals import Check, Problem
 
 QUALIFIED = Check("mra-qualified-qse", "3.14.4.1(2)(a)", "Only a qualified QSE may offer or contract")

@@ -26,15 +26,15 @@ from mra.models.rfps import Rfp
 from mra.services.eligibility import described_sites, named
 from mra.services.offer_checks import identities, offer_problems
 from mra.services.rfps import require_deadline_passed, supersede_evaluations
-from protocols.award import least_cost
 from protocols.calendar import hours, month_end, months
-from protocols.contracted_hours import WEEKDAYS
 from protocols.exact import cents, exact, rounded
-from protocols.expected_cost import Assumptions, offer_cost, rmr_cost
-from protocols.offer_tables import SITE_SHIFT_FACTORS
+from protocols.mra.contracted_hours import WEEKDAYS
+from protocols.procurement.award import least_cost
+from protocols.procurement.expected_cost import Assumptions, offer_cost, rmr_cost
+from protocols.procurement.offer_tables import SITE_SHIFT_FACTORS
+from protocols.procurement.relief import WHOLE, Candidate, Coverage, battery_shares
 from protocols.refusals import Problem, Refused, refuse_if_any
-from protocols.relief import WHOLE, Candidate, Coverage, battery_shares
-from protocols.rmr_costs import Costs
+from protocols.rmr.costs import Costs
 from rmr.models.budgets import APPROVED, Budget
 
 Rows = Sequence[Mapping[str, Any]]

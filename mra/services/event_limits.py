@@ -12,8 +12,8 @@ from mra.models.events import COMPLETED, STANDING, Event, measured_together
 from mra.models.substitutions import approved_between
 from mra.services.hours import contracted_during, first_month, instructed, period
 from protocols.calendar import DAY, day_of
-from protocols.delivery import LONGEST_TEST, TESTS_A_MONTH, WEATHER_TESTS_A_MONTH
 from protocols.exact import plain
+from protocols.mra.delivery import LONGEST_TEST, TESTS_A_MONTH, WEATHER_TESTS_A_MONTH
 from protocols.refusals import Check, Problem
 
 IN_HOURS = Check("mra-event-in-hours", "3.14.4.4", "An MRA is deployed for its Contracted Hours")

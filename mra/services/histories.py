@@ -13,11 +13,11 @@ from mra.models.events import STANDING, Event
 from mra.models.exclusions import Exclusion
 from mra.models.outages import IN_FORCE, MraOutage
 from mra.services.hours import contracted_between
-from protocols import case
 from protocols.baselines.history import History, Period, read_history
+from protocols.baselines.weather import WEATHER
 from protocols.calendar import INTERVAL, day_of, days
-from protocols.inputs import hour_in
-from protocols.weather import WEATHER
+from protocols.settlement import case
+from protocols.settlement.inputs import hour_in
 
 READINGS_AT_ONCE = 40_000_000
 

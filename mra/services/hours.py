@@ -7,9 +7,9 @@ from typing import Any, TypedDict
 
 from mra.models.agreements import Mra
 from mra.models.events import Event
-from protocols import mra_terms
 from protocols.calendar import Hour, day_of, hours_of
-from protocols.delivery import LONGEST_TEST
+from protocols.mra import terms as mra_terms
+from protocols.mra.delivery import LONGEST_TEST
 
 
 class HourRow(TypedDict):

@@ -27,15 +27,16 @@ from mra.models.events import COMPLETED, Event, MraResult, measured_together
 from mra.services.baselines import compute_if_needed
 from mra.services.hours import hour_row, instructed, period
 from mra.services.shortfalls import propose_if_clear
-from protocols import case, delivery
-from protocols import mra_formulas as f
 from protocols.calendar import DAY, Hour, day_of, month_end, months
 from protocols.exact import Exact, plain, rounded
-from protocols.inputs import Row, hour_in
 from protocols.intervals import slot_start
-from protocols.measurement import adjusted_factor, measure_events, measure_test
-from protocols.performance import MeasuredInterval, Measurement
+from protocols.mra import delivery
+from protocols.mra import formulas as f
+from protocols.mra.measurement import adjusted_factor, measure_events, measure_test
+from protocols.mra.performance import MeasuredInterval, Measurement
 from protocols.refusals import Problem, Refused
+from protocols.settlement import case
+from protocols.settlement.inputs import Row, hour_in
 
 Figures = dict[str, Any]
 INPUTS = ("meter", "baselines", "generation", "mra_hours")

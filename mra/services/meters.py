@@ -13,10 +13,10 @@ from market.data import uploaded
 from mra.cases import sites_of
 from mra.models.agreements import Mra
 from protocols.calendar import Hour, days, hours_of, month_end
-from protocols.case import METER
-from protocols.inputs import hour_in
+from protocols.mra.telemetry import MRA_TELEMETRY_ERROR, REQUIRED, TELEMETRY, TOLERANCE
+from protocols.settlement.case import METER
+from protocols.settlement.inputs import hour_in
 from protocols.tables import INTERVAL_KEY
-from protocols.telemetry import MRA_TELEMETRY_ERROR, REQUIRED, TELEMETRY, TOLERANCE
 
 
 def site_days(mra: Mra, month: date, through: date) -> pl.DataFrame:

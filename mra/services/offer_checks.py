@@ -18,8 +18,8 @@ from mra.models.offers import LIVE, Offer, OfferMonth, sites_in
 from mra.services.colocation import colocation_conditions
 from mra.services.eligibility import NOT_STUDIED, USED_ONCE, Prospect, described_sites, named, prospect_problems
 from protocols.calendar import day_of, month_end
-from protocols.colocation import NOT_SENSITIVE, SAME_HOURS, Condition
 from protocols.exact import dollars
+from protocols.mra.colocation import NOT_SENSITIVE, SAME_HOURS, Condition
 from protocols.parameters import ALWAYS, Parameter
 from protocols.refusals import Check, Problem
 

@@ -22,7 +22,7 @@ from mra.models.offers import LIVE, Offer, OfferMonth
 from mra.models.rfps import Rfp
 from mra.services.offer_checks import CONDITION, offer_problems
 from mra.services.rfps import supersede_evaluations
-from protocols.offer_tables import OFFER_CAPITAL, OFFER_SITES
+from protocols.procurement.offer_tables import OFFER_CAPITAL, OFFER_SITES
 from protocols.refusals import Problem, Refused, refuse_if_any
 
 Rows = Sequence[Mapping[str, Any]]

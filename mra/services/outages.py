@@ -17,8 +17,8 @@ from mra.services.baseline_corrections import check_baselines
 from mra.services.plans import load_hours, open_sheets, plan_of
 from mra.services.requests import REQUESTER, check_period, tell_qse
 from protocols.calendar import DAY, Hour, day_of, day_start
-from protocols.case import MRA_HOURS
 from protocols.refusals import Check, Problem, Refused
+from protocols.settlement.case import MRA_HOURS
 
 APPROVED_FIRST = Check("mra-outage-approved", "3.14.4.1(18)", "Any Outage but a Forced Outage needs ERCOT's approval")
 DECISION = DeadlineRule("mra-outage-decision", "3.14.4.1(18)", "Decide on the Outage before it begins", 0, "hours")

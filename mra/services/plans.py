@@ -30,10 +30,10 @@ from mra.models.plans import PlanVersion
 from mra.models.substitutions import approved_between
 from mra.services.hours import contracted_between, hour_row
 from protocols.calendar import DAY, Hour
-from protocols.case import MRA_HOURS
 from protocols.exact import plain
-from protocols.inputs import hour_in
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
+from protocols.settlement.case import MRA_HOURS
+from protocols.settlement.inputs import hour_in
 
 DAYS_AHEAD = 6
 MOST_NAMED = 10

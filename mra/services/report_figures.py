@@ -16,11 +16,11 @@ from formats.exports import to_xlsx
 from market.models.resources import Site
 from mra.cases import contracted, mra_case, sites_of
 from mra.models.agreements import Mra
-from protocols import mra_formulas as f
-from protocols.availability import LEFT_OUT, STATUSES, Availability
 from protocols.calendar import Hour, month_end
 from protocols.exact import plain, rounded
-from protocols.measurement import monthly_availability
+from protocols.mra import formulas as f
+from protocols.mra.availability import LEFT_OUT, STATUSES, Availability
+from protocols.mra.measurement import monthly_availability
 from protocols.refusals import Refused
 
 Figures = dict[str, Any]

@@ -28,8 +28,8 @@ from mra.services.events import EVENT_REPORT
 from mra.services.histories import holds_any
 from mra.services.measurements import figures_of
 from protocols.calendar import month_end
-from protocols.case import METER
 from protocols.refusals import Problem, Refused
+from protocols.settlement.case import METER
 from protocols.tables import ROW
 
 AVAILABILITY_REPORT = DeadlineRule("mra-availability-report", "3.14.4.6.4(2)", "Issue the availability report", 45)

@@ -31,7 +31,7 @@ from protocols.baselines import steps
 from protocols.baselines.history import Period
 from protocols.baselines.reference_load import reference_load
 from protocols.calendar import DAY, day_of
-from protocols.contracted_hours import parse_days, parse_hours_ending
+from protocols.mra.contracted_hours import parse_days, parse_hours_ending
 from protocols.refusals import Check, Problem, Refused
 
 TIMELY = Check("mra-review-timely", "3.14.4.2(2)", "A preliminary review is requested by the RFP's deadline")

@@ -27,7 +27,7 @@ from mra.models.offers import Offer
 from mra.models.rfps import Need, Rfp, RfpQuestion
 from mra.papers.rfps import issued_rfp
 from protocols.calendar import day_end, month_end, months
-from protocols.contracted_hours import contracted_hours
+from protocols.mra.contracted_hours import contracted_hours
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
 from rmr.models.nsos import NEEDED, NsoUnit
 from rmr.services.needs import rfp_issued

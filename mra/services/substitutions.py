@@ -29,8 +29,8 @@ from mra.services.eligibility import USED_ONCE, eligibility_problems, named
 from mra.services.hours import contracted_between
 from mra.services.measurements import remeasure_between
 from mra.services.requests import REQUESTER, require_own, tell_qse
+from protocols.mra.site_lists import SITE_LIST
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
-from protocols.site_lists import SITE_LIST
 from protocols.tables import ROW
 
 WHOLE_DAYS = Check("mra-substitution-days", "3.14.4.3(3)", "A substitution covers every Contracted Hour of its days")

@@ -16,7 +16,7 @@ from market.services.resources import register_sites
 from mra.models.agreements import MraMonth
 from mra.services.offer_checks import LARGE_ENOUGH, SMALLEST
 from protocols.calendar import DAY, Hour, day_of
-from protocols.contracted_hours import parse_days, parse_hours_ending
+from protocols.mra.contracted_hours import parse_days, parse_hours_ending
 from protocols.refusals import Refused
 
 CARRIED_ON = ("hours_ending", "days", "capacity_mw", "target_availability_pct", "standby_price")

@@ -20,13 +20,13 @@ from mra.models.agreements import Mra
 from mra.models.events import COMPLETED
 from mra.models.weather import WeatherFit
 from mra.services.measurements import remeasure_between
-from protocols import weather_sensitivity as w
+from protocols.baselines.weather import WEATHER
 from protocols.calendar import hour_of
 from protocols.exact import plain, rounded
 from protocols.formula import Quantity, given, in_force
-from protocols.inputs import hour_in
+from protocols.mra import weather_sensitivity as w
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
-from protocols.weather import WEATHER
+from protocols.settlement.inputs import hour_in
 
 SENSITIVE = Check("mra-waiver-sensitive", w.SECTION, "Only a Weather-Sensitive MRA has squaring waived")
 ENOUGH = Check("mra-waiver-events", w.SECTION, "The normalized peak is modeled on each event and its weather")

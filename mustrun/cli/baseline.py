@@ -17,11 +17,11 @@ from formats.writing import csv_chunks
 from protocols.baselines.evidence import Occasion
 from protocols.baselines.history import Period, read_history
 from protocols.baselines.methods import METHODS, Baselines, compute_baselines, narrowed, reach
+from protocols.baselines.weather import WEATHER
 from protocols.calendar import BusinessDays, from_cpt, is_usual_holiday
-from protocols.case import BASELINES, METER
 from protocols.columns import nearest_floats, runs_of
 from protocols.refusals import Problem, Refused
-from protocols.weather import WEATHER
+from protocols.settlement.case import BASELINES, METER
 
 SITES_NAMED = 100
 YEARS = range(1972, 9000)

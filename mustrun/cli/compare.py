@@ -8,7 +8,7 @@ import polars as pl
 
 from formats.results import read_amounts
 from formats.writing import flag_text, plain_text
-from protocols.comparison import compare
+from protocols.settlement.comparison import compare
 
 
 @click.command("compare")

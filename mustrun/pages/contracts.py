@@ -18,9 +18,9 @@ from core.home import home_section
 from core.values import Money
 from mra.models.agreements import MraMonth
 from protocols.calendar import day_of
-from protocols.contracted_hours import contracted_hours
 from protocols.exact import cents, rounded
-from protocols.standby_cost import hours_in, with_incentive
+from protocols.mra.contracted_hours import contracted_hours
+from protocols.rmr.standby_cost import hours_in, with_incentive
 from rmr.models.agreements import RmrMonth
 from rmr.services.approved_budgets import approved_totals
 from settlement.published import published_kinds, published_totals

@@ -8,13 +8,13 @@ from typing import Any
 import polars as pl
 
 from protocols.ancillary import formulas as f
-from protocols.apart_tables import GENERATORS
 from protocols.calendar import Hour, days
 from protocols.exact import exact, plain
 from protocols.formula import Formula, Quantity, given, in_force
-from protocols.inputs import Inputs, Row, cell, hour_in
-from protocols.mra_terms import Mra
-from protocols.rmr_availability import RmrUnit
+from protocols.mra.terms import Mra
+from protocols.rmr.availability import RmrUnit
+from protocols.settlement.apart_tables import GENERATORS
+from protocols.settlement.inputs import Inputs, Row, cell, hour_in
 
 TABLE = "as_resources"
 SECONDS = 900

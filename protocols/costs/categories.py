@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
 
-from protocols.apart_tables import STARTS
 from protocols.exact import cents
 from protocols.parameters import ALWAYS, Parameter
 from protocols.refusals import Refused
+from protocols.settlement.apart_tables import STARTS
 
 Figure = int | str
 GAS_AND_OIL, WITH_COAL = ("FIP", "FOP"), ("FIP", "FOP", "CFIP")

@@ -7,7 +7,6 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from protocols.apart_tables import SHARES, STARTS
 from protocols.calendar import DAY, HOUR, Hour
 from protocols.costs.resource_caps import Data, ResourceCaps
 from protocols.costs.tables import MOST_PAIRS
@@ -15,6 +14,7 @@ from protocols.exact import dollars, exact, plain
 from protocols.formula import Quantity
 from protocols.parameters import ALWAYS, Parameter
 from protocols.refusals import Check, Problem, Refused
+from protocols.settlement.apart_tables import SHARES, STARTS
 
 FLOOR = Parameter("OFFER_FLOOR", "Lowest price of an Energy Offer Curve", "4.4.9.3.1(2)", "$/MWh", {ALWAYS: -250})
 LEAST_MW = Parameter("OFFER_LEAST_MW", "Least amount of an Energy Offer Curve", "4.4.9.3.1(3)", "MW", {ALWAYS: 1})

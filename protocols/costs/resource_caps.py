@@ -7,7 +7,6 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from protocols.apart_tables import SHARES
 from protocols.calendar import season
 from protocols.costs import caps as c
 from protocols.costs import verifiable as v
@@ -16,8 +15,9 @@ from protocols.costs.fuels import fuel_price
 from protocols.exact import exact
 from protocols.formula import Quantity, given, in_force, symbol
 from protocols.refusals import Refused
-from protocols.rmr_formulas import RMRHR
+from protocols.rmr.formulas import RMRHR
 from protocols.ruc import formulas as ruc
+from protocols.settlement.apart_tables import SHARES
 
 Data = Mapping[str, Any]
 MIX = {"FIP_PCT": "gas_pct", "FOP_PCT": "oil_pct", "CFIP_PCT": "coal_pct", "SFP_PCT": "solid_fuel_pct"}

@@ -1,6 +1,6 @@
 """The files that caps, offer checks and RUC Guarantees are worked out from."""
 
-from protocols.apart_tables import AGR_TOTAL, RUC_OFFER, SHARES, STARTS, numbers
+from protocols.settlement.apart_tables import AGR_TOTAL, RUC_OFFER, SHARES, STARTS, numbers
 from protocols.tables import HOUR, HOUR_KEY, Column, Table, optional
 
 MOST_PAIRS = 10

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from datetime import date
 from fractions import Fraction
 
-from protocols import rmr_formulas
 from protocols.calendar import Hour, add_months, month_end
 from protocols.costs.categories import STANDARD, standard_startup, standard_variable
 from protocols.costs.fuels import INDICES, fuel_price, takes_indices
 from protocols.formula import Number, Series, formula, symbols
 from protocols.parameters import ALWAYS, Parameter
+from protocols.rmr import formulas as rmr_formulas
 from protocols.traces import each
 
 ZERO = Fraction(0)

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from protocols.calendar import HOUR, Hour, hour_of
 from protocols.formula import Quantity, given
-from protocols.inputs import Inputs, Row, cell, hour_in, origin
 from protocols.ruc import formulas as f
+from protocols.settlement.inputs import Inputs, Row, cell, hour_in, origin
 
 TABLE = "ruc_decommitments"
 

@@ -7,10 +7,10 @@ from itertools import pairwise
 from protocols.calendar import HOUR, Hour, hour_of
 from protocols.costs.resource_caps import ResourceCaps
 from protocols.formula import Quantity, given, in_force
-from protocols.inputs import Row, cell, hour_in
 from protocols.refusals import Refused
 from protocols.ruc import formulas as f
 from protocols.ruc.decommitments import minimum_energy_price, startup_price
+from protocols.settlement.inputs import Row, cell, hour_in
 
 TABLE = "ruc_commitments"
 

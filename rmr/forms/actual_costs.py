@@ -4,7 +4,7 @@ from agreements.models.agreements import BINDING
 from core.forms.base import Form, RecordForm
 from core.forms.fields import MoneyField, MonthField, RowsField
 from core.values import Money
-from protocols.rmr_costs import ACTUAL_COSTS, TREATMENTS
+from protocols.rmr.costs import ACTUAL_COSTS, TREATMENTS
 from rmr.forms.lines import TreatmentField, TypedOrUploaded, workbook_field
 from rmr.forms.preparing import chosen, offer_agreements
 from rmr.forms.rows import KnownRows, list_rows, wide_input

@@ -10,7 +10,7 @@ from core.models.fields import POSITIVE
 from core.values import Money, Month
 from protocols.calendar import day_of, month_end
 from protocols.exact import dollars
-from protocols.rmr_costs import BUDGET_LINES, FUEL_SUPPLY, MAINTENANCE
+from protocols.rmr.costs import BUDGET_LINES, FUEL_SUPPLY, MAINTENANCE
 from rmr.forms.lines import TreatmentField, TypedOrUploaded, workbook_field
 from rmr.forms.preparing import chosen
 from rmr.forms.rows import KnownRows, list_rows, wide_input

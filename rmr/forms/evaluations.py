@@ -8,8 +8,8 @@ from core.forms.fields import DateField, RecordField, RowsField
 from core.forms.tables import TableField
 from market.models.resources import Resource
 from protocols.calendar import DAY, day_of
-from protocols.reliability import STUDY_RESULTS
-from protocols.suspensions import years_after
+from protocols.rmr.reliability import STUDY_RESULTS
+from protocols.rmr.suspensions import years_after
 from rmr.forms.preparing import require
 from rmr.forms.rows import KnownRows, list_rows
 from rmr.models.evaluations import Alternative, Analysis, Finding, Need, NsoComment

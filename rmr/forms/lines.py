@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 
 from core.forms.base import Form
 from core.forms.tables import TableField
-from protocols.rmr_costs import TREATMENTS
+from protocols.rmr.costs import TREATMENTS
 from protocols.tables import ROW, Table
 
 

@@ -8,7 +8,7 @@ from django.utils import timezone
 from core.forms.base import RecordForm
 from market.models.resources import Resource
 from protocols.calendar import day_of
-from protocols.suspensions import outlook_years
+from protocols.rmr.suspensions import outlook_years
 from rmr.forms.preparing import ON_PAPER, chosen, offer_paper_fields, own_units
 from rmr.forms.rows import KnownRows, list_rows
 from rmr.models.status_filings import DesignationChange, Outlook, SeasonRequest, StatusReport

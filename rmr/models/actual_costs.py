@@ -9,7 +9,7 @@ from core.access import ERCOT, STAFF, party, where
 from core.models.base import Record, as_parent, status_field
 from core.models.fields import MoneyField, MonthField
 from core.workflow import SAME, State, Transition, Workflow
-from protocols.rmr_costs import FUEL, Costs
+from protocols.rmr.costs import FUEL, Costs
 from rmr.models.lines import Line, attestation_field
 
 FILERS = party("agreement__owner", "the unit's owner") | party("agreement__qse")

@@ -14,7 +14,7 @@ from core.workflow import ANY, SAME, Transition
 from market.models.resources import Resource
 from protocols.calendar import month_end
 from protocols.refusals import Problem
-from protocols.standby_cost import RULES
+from protocols.rmr.standby_cost import RULES
 from rmr.papers.agreements import notice_sentences, unit_terms
 
 _TYPED = where(unit__budget_cost__isnull=True)

@@ -17,8 +17,8 @@ from market.models.resources import Resource
 from protocols.calendar import months
 from protocols.exact import cents
 from protocols.formula import Quantity
-from protocols.rmr_costs import MACRS_CLASSES, Costs
-from protocols.standby_cost import standby_costs
+from protocols.rmr.costs import MACRS_CLASSES, Costs
+from protocols.rmr.standby_cost import standby_costs
 from rmr.models.agreements import UnitTerms
 from rmr.models.lines import Line, attestation_field
 from rmr.models.nsos import NsoUnit

@@ -10,7 +10,7 @@ from core.models.fields import NOT_NEGATIVE, POSITIVE, MoneyField, MonthField, N
 from core.models.participants import Participant
 from core.workflow import State, Workflow
 from protocols.calendar import day_of
-from protocols.reliability import CONDITIONS, ISSUES, STUDY_RESULTS, Verdict, judge
+from protocols.rmr.reliability import CONDITIONS, ISSUES, STUDY_RESULTS, Verdict, judge
 from rmr.models.nsos import Nso, NsoUnit
 
 AS_NSO = through("nso", lambda: Nso.readers, lambda: Nso)

@@ -1,7 +1,7 @@
 from django.db import models
 
 from core.models.base import Record
-from protocols.rmr_costs import CATEGORIES, TREATMENTS, cost_class
+from protocols.rmr.costs import CATEGORIES, TREATMENTS, cost_class
 
 
 def attestation_field() -> "models.CharField[str, str]":

@@ -8,7 +8,7 @@ from core.collections import Ask, Collection, Download
 from core.values import Badge, Link, Money
 from formats.exports import template
 from protocols.calendar import day_of
-from protocols.rmr_costs import ACTUAL_COSTS
+from protocols.rmr.costs import ACTUAL_COSTS
 from rmr.forms import actual_costs as forms
 from rmr.models.actual_costs import FILED, OPEN, RUNS, CostDeviation, CostFiling, CostLine
 from rmr.models.agreements import RmrMonth

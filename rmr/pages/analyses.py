@@ -11,7 +11,7 @@ from core.explanations import WorkingForm, explanation
 from core.values import Badge, Link
 from protocols.exact import Exact, rounded
 from protocols.refusals import Problem, Refused
-from protocols.reliability import Verdict
+from protocols.rmr.reliability import Verdict
 from rmr.models.evaluations import Analysis, Finding
 from rmr.pages.lines import how_it_was_read
 

@@ -16,8 +16,8 @@ from core.values import Badge, Link, Money, Month
 from protocols.calendar import day_of
 from protocols.exact import rounded
 from protocols.formula import Quantity
-from protocols.rmr_costs import CLASSES, Costs
-from protocols.standby_cost import total_between
+from protocols.rmr.costs import CLASSES, Costs
+from protocols.rmr.standby_cost import total_between
 from rmr.models.budgets import FIGURES, LEVELS, NEGOTIATED, STARTS, WITH_OWNER, Budget, BudgetItem, BudgetVersion
 from rmr.pages.lines import how_it_was_read
 from rmr.papers.agreements import affirmations, fuel_estimate

@@ -5,8 +5,8 @@ from core.collections import Ask, Download
 from core.explanations import explanation
 from formats.exports import template, to_xlsx
 from protocols.refusals import Problem, Refused
-from protocols.rmr_costs import BUDGET_LINES
-from protocols.standby_cost import RULES
+from protocols.rmr.costs import BUDGET_LINES
+from protocols.rmr.standby_cost import RULES
 from rmr.forms.budgets import CompareForm, MonthForm, VersionForm
 from rmr.models.budgets import NEGOTIATED, BudgetVersion
 from rmr.pages import budget_blocks as blocks

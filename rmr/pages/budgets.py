@@ -6,8 +6,8 @@ from core.attributes import Attribute
 from core.blocks import Blocks, Buttons, Facts, Figures, Table, Text
 from core.collections import Collection, href
 from core.values import Link, Money, as_text, status_of
-from protocols.rmr_costs import Costs
-from protocols.standby_cost import RULES
+from protocols.rmr.costs import Costs
+from protocols.rmr.standby_cost import RULES
 from rmr.forms import budgets as forms
 from rmr.forms.agreements import ParticularsForm
 from rmr.models.budgets import APPROVED, NEGOTIATED, Budget

@@ -6,7 +6,7 @@ from decimal import Decimal
 from core.blocks import Blocks, Note, Table
 from core.values import Money
 from protocols.refusals import Problem
-from protocols.rmr_costs import CATEGORIES
+from protocols.rmr.costs import CATEGORIES
 from rmr.models.actual_costs import CostLine
 from rmr.models.budgets import BudgetItem
 

@@ -10,7 +10,7 @@ from core.collections import Ask, Collection, Download, href
 from core.values import Link, as_text, status_of
 from formats.exports import template
 from protocols.calendar import day_of
-from protocols.reliability import STUDY_RESULTS
+from protocols.rmr.reliability import STUDY_RESULTS
 from rmr.forms import evaluations as staff_forms
 from rmr.forms.nsos import NsoForm, PostForm, ReturnForm, SubmitForm
 from rmr.models.evaluations import Analysis, NsoComment

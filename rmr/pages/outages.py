@@ -7,7 +7,7 @@ from core.blocks import Blocks, Figures, Table
 from core.collections import Collection
 from protocols.calendar import HOUR
 from protocols.exact import rounded
-from protocols.rmr_formulas import WINDOW
+from protocols.rmr.formulas import WINDOW
 from rmr.forms import outages as forms
 from rmr.models.agreements import RmrAgreement
 from rmr.models.outages import PlannedOutage

@@ -13,7 +13,7 @@ from core.collections import Ask, Collection
 from market.models.resources import Resource
 from market.pages.resources import RESOURCES
 from protocols.calendar import DAY, day_of
-from protocols.suspensions import SEASONS
+from protocols.rmr.suspensions import SEASONS
 from rmr.forms.status_filings import ChangeForm, MaterialChangeForm, ReportForm, SeasonRequestForm
 from rmr.models.agreements import RmrAgreement
 from rmr.models.status_filings import DesignationChange, Outlook, SeasonRequest, StatusReport

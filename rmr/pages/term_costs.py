@@ -14,8 +14,8 @@ from core.collections import Ask, href
 from core.values import Badge, Link, Money, Month
 from protocols.calendar import day_of, month_end
 from protocols.exact import cents
-from protocols.rmr_costs import Costs
-from protocols.standby_cost import hours_in, with_incentive
+from protocols.rmr.costs import Costs
+from protocols.rmr.standby_cost import hours_in, with_incentive
 from rmr.forms.agreements import ParticularsForm
 from rmr.models.actual_costs import CostFiling
 from rmr.models.agreements import RmrAgreement, RmrMonth

@@ -7,8 +7,8 @@ from core.attributes import Attribute
 from core.blocks import Blocks, Facts, Heading, Table, Text
 from core.values import Money, Month, as_text
 from protocols.exact import dollars
-from protocols.rmr_costs import Costs
-from protocols.standby_cost import hours_in, with_incentive
+from protocols.rmr.costs import Costs
+from protocols.rmr.standby_cost import hours_in, with_incentive
 
 
 def _months(agreement: Any) -> list[Any]:

@@ -7,7 +7,7 @@ from core.documents import paper
 from core.values import as_text
 from protocols.calendar import day_of, hour_of
 from protocols.exact import exact, rounded
-from protocols.rmr_formulas import RMRCRF
+from protocols.rmr.formulas import RMRCRF
 from rmr.models.capacity_tests import CapacityTest
 
 

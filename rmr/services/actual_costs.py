@@ -17,7 +17,7 @@ from core.models.files import Document
 from core.workflow import assign, creates, transition
 from protocols.calendar import month_end
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
-from protocols.rmr_costs import FUEL
+from protocols.rmr.costs import FUEL
 from rmr.models.actual_costs import CostFiling, CostLine
 from rmr.services.cost_calendar import CostCalendar, keep_cost_deadlines, meet_cost_deadlines, require_in_term
 

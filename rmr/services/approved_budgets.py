@@ -6,8 +6,8 @@ from decimal import Decimal
 
 from agreements.models.agreements import Agreement
 from protocols.calendar import months
-from protocols.rmr_costs import Costs
-from protocols.standby_cost import total_between
+from protocols.rmr.costs import Costs
+from protocols.rmr.standby_cost import total_between
 from rmr.models.budgets import APPROVED, Budget, BudgetItem
 
 

@@ -19,12 +19,12 @@ from formats.frames import concat, from_rows
 from market.data import uploaded
 from market.kinds import KINDS
 from market.models.uploads import Upload
-from protocols import case
 from protocols.agreement_terms import DEFAULT_AVAILABILITY, DEFAULT_SHARE
 from protocols.calendar import DAY, Hour, days, from_cpt, hours, hours_of, month_end, months
 from protocols.exact import exact, rounded
-from protocols.inputs import hour_in
-from protocols.measurement import rolling_availability
+from protocols.mra.measurement import rolling_availability
+from protocols.settlement import case
+from protocols.settlement.inputs import hour_in
 from rmr.cases import WINDOW, rmr_tables
 from rmr.models.agreements import RmrAgreement, RmrMonth, RmrUnit
 from rmr.models.availability import AvailabilityMonth

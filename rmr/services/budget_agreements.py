@@ -12,7 +12,7 @@ from core.workflow import transition
 from protocols.agreement_terms import months_after
 from protocols.exact import cents
 from protocols.refusals import Check, refuse_if_any
-from protocols.standby_cost import standby_costs, total_between
+from protocols.rmr.standby_cost import standby_costs, total_between
 from rmr.models.agreements import RmrAgreement, RmrUnit
 from rmr.models.budgets import Budget, BudgetItem
 from rmr.models.nsos import NEEDED

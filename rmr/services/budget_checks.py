@@ -7,7 +7,7 @@ from typing import Any
 from agreements.services.capital import LIFE
 from protocols.calendar import day_of, months
 from protocols.refusals import Check, Problem
-from protocols.rmr_costs import CATEGORIES, FUEL_SUPPLY, MAINTENANCE
+from protocols.rmr.costs import CATEGORIES, FUEL_SUPPLY, MAINTENANCE
 from rmr.models.budgets import LEVELS, STARTS, BudgetItem, BudgetVersion
 from rmr.services.actual_costs import attestation_problems
 from rmr.services.needs import NOTICE_FIRST

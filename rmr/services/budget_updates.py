@@ -20,8 +20,8 @@ from protocols.calendar import DAY, add_months, day_of, month_end, months
 from protocols.exact import cents, dollars
 from protocols.formula import Quantity, given, in_force
 from protocols.refusals import Check, Refused
-from protocols.rmr_costs import Costs
-from protocols.standby_cost import (
+from protocols.rmr.costs import Costs
+from protocols.rmr.standby_cost import (
     RESET_LIMIT,
     STANDBY_RESET,
     first_of_a_month_from,

@@ -17,10 +17,10 @@ from core.models.fields import trimmed
 from core.values import as_text
 from core.workflow import creates, transition
 from market.data import uploaded
-from protocols import case
 from protocols.agreement_terms import CAPACITY_TEST_NOTICE, MOST_CAPACITY_TESTS
 from protocols.calendar import HOUR, INTERVAL, day_of, hour_of
 from protocols.refusals import Check, Problem, Refused
+from protocols.settlement import case
 from rmr.models.agreements import RmrUnit
 from rmr.models.capacity_tests import CapacityTest
 from rmr.papers.capacity_tests import report

@@ -10,9 +10,9 @@ from core.deadlines import DeadlineRule, meet_deadline
 from core.workflow import transition
 from market.data import Layers
 from market.models.uploads import Upload
-from protocols import case
 from protocols.calendar import CPT, day_of
 from protocols.refusals import Problem, Refused
+from protocols.settlement import case
 from rmr.models.agreements import RmrAgreement
 
 REVISION = DeadlineRule(

@@ -12,7 +12,7 @@ from core.deadlines import DeadlineRule, lapse_all
 from core.jobs import periodic
 from market.models.resources import Resource
 from protocols.calendar import DAY
-from protocols.suspensions import years_after
+from protocols.rmr.suspensions import years_after
 from rmr.models.agreements import RmrAgreement
 from rmr.models.nsos import NsoUnit, Option
 from rmr.services.renewals import owe

@@ -19,8 +19,8 @@ from core.values import as_text
 from core.workflow import transition
 from protocols.calendar import DAY, day_end
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
-from protocols.reliability import STUDY_RESULTS, result_faults
-from protocols.suspensions import years_after
+from protocols.rmr.reliability import STUDY_RESULTS, result_faults
+from protocols.rmr.suspensions import years_after
 from protocols.tables import ROW
 from rmr.models.budgets import NEGOTIATED
 from rmr.models.evaluations import Analysis, Finding, NsoComment

@@ -14,9 +14,9 @@ from core.jobs import Attempt, job, periodic
 from market.data import Layers, uploaded
 from market.kinds import KINDS
 from market.models.uploads import Upload
-from protocols import case
 from protocols.calendar import DAY, Hour, days
-from protocols.inputs import hour_in
+from protocols.settlement import case
+from protocols.settlement.inputs import hour_in
 from rmr.models.agreements import RmrAgreement, RmrUnit
 
 

@@ -15,7 +15,7 @@ from core.workflow import transition
 from market.models.notices import Notice
 from market.services.notices import topic_of
 from protocols.calendar import DAY, Hour, months
-from protocols.contracted_hours import contracted_hours, parse_days, parse_hours_ending
+from protocols.mra.contracted_hours import contracted_hours, parse_days, parse_hours_ending
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
 from rmr.models.evaluations import Alternative, Need
 from rmr.models.nsos import NsoUnit, Option

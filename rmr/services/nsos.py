@@ -17,7 +17,7 @@ from core.values import as_text
 from core.workflow import assign, creates, transition
 from protocols.calendar import DAY
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
-from protocols.suspensions import covers_summer, nso_lead, years_after
+from protocols.rmr.suspensions import covers_summer, nso_lead, years_after
 from rmr.models.nsos import FILED, Nso, NsoUnit
 from rmr.services import nso_clock as clock
 from rmr.services.nso_notices import announce, intent

@@ -19,7 +19,7 @@ from market.services.notices import draft_notice
 from protocols.calendar import DAY, day_end
 from protocols.parameters import Parameter
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
-from protocols.suspensions import (
+from protocols.rmr.suspensions import (
     RETURN_LEAD,
     SEASON_CHANGE_LEAD,
     SEASONS,

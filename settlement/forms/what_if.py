@@ -10,7 +10,7 @@ from core.forms.base import Form
 from core.forms.fields import DateField, DecimalField, RecordField
 from market.models.resources import Resource
 from protocols.refusals import Refused
-from protocols.what_if import PARAMETERS, PRICES, TERMS, Change
+from protocols.settlement.what_if import PARAMETERS, PRICES, TERMS, Change
 
 _PARAMETERS = [(name, f"{name[:3]}: {each.title} ({each.unit or 'a fraction'})") for name, each in PARAMETERS.items()]
 WHAT: Any = [

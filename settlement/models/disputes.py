@@ -6,7 +6,7 @@ from core.models.fields import MoneyField
 from core.models.participants import Participant
 from core.workflow import SAME, State, Transition, Workflow
 from protocols.charges import CHARGES
-from protocols.miscellaneous import MISCELLANEOUS_CHARGES
+from protocols.closeout.miscellaneous import MISCELLANEOUS_CHARGES
 from settlement.models.invoices import Invoice
 from settlement.models.runs import Run, Statement
 from settlement.periods import period_text

@@ -11,16 +11,16 @@ from core.blocks import Blocks, Buttons, Figures, Heading, Table, Text
 from core.collections import Ask, Download, href
 from core.explanations import explanation
 from core.values import Link, Money
-from protocols.allocation import Market
 from protocols.calendar import DAY, Hour
-from protocols.case import Case
 from protocols.charges import CHARGES
 from protocols.engine import explain
 from protocols.exact import rounded
 from protocols.explanation import explanation_text
 from protocols.formula import Quantity
-from protocols.inputs import Inputs
 from protocols.refusals import Problem, Refused
+from protocols.settlement.allocation import Market
+from protocols.settlement.case import Case
+from protocols.settlement.inputs import Inputs
 from settlement import summaries
 from settlement.cases import slice_of
 from settlement.forms.runs import AmountForm, DayForm

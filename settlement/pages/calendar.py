@@ -13,8 +13,8 @@ from core.models.holidays import business_days
 from core.models.participants import Participant
 from core.values import Badge, Link, status_of
 from protocols.calendar import DAY, RUN_KINDS, add_months, day_of, month_end
-from protocols.case import Case
-from protocols.validation import check_period
+from protocols.settlement.case import Case
+from protocols.settlement.validation import check_period
 from settlement.calendar import Slot, slots
 from settlement.forms.calendar import CalendarForm, ReadinessForm
 from settlement.models.runs import Run, Statement

@@ -11,8 +11,8 @@ from core.values import Link, as_text
 from formats.results import amounts_csv, factors_csv
 from protocols.calendar import day_of
 from protocols.charges import LOAD_CHARGES, MRA_CHARGES, RMR_CHARGES
-from protocols.comparison import compare
 from protocols.engine import SettlementWarning
+from protocols.settlement.comparison import compare
 from settlement import summaries
 from settlement.cases import amounts_of, factors_of, thaw
 from settlement.comparisons import Comparison, moved_table, resettlement_test

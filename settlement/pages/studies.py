@@ -9,7 +9,7 @@ from core.blocks import Blocks, Buttons, Text
 from core.collections import Collection
 from core.problems import problem_table
 from core.values import Link, Money
-from protocols.what_if import Change, Outage, WeakEvent
+from protocols.settlement.what_if import Change, Outage, WeakEvent
 from settlement.forms.studies import SETTINGS, NewStudyForm, StudyForm
 from settlement.models.studies import Study
 from settlement.services.studies import edit_study, start_study

@@ -10,7 +10,7 @@ from core.collections import Ask, Download
 from core.files import scan
 from core.values import Link, Money, who_pays
 from formats.results import amounts_csv
-from protocols.comparison import compare
+from protocols.settlement.comparison import compare
 from settlement.comparisons import moved_table
 from settlement.downloads import differences_csv
 from settlement.models.runs import CALCULATED, Run, Statement

@@ -19,9 +19,9 @@ from core.workflow import assign, creates, transition
 from market.models.notices import Notice
 from market.services.notices import discard_notice, draft_notice, topic_of
 from protocols.calendar import months
+from protocols.closeout.miscellaneous import RMRRAMT
 from protocols.exact import cents, dollars
 from protocols.formula import Quantity, given
-from protocols.miscellaneous import RMRRAMT
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
 from settlement.models.closeouts import BILLED, Closeout
 from settlement.models.invoices import Invoice

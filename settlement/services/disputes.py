@@ -17,8 +17,8 @@ from core.mail import notify
 from core.workflow import creates, transition
 from protocols.calendar import day_of, days
 from protocols.charges import CHARGES
-from protocols.comparison import compare
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
+from protocols.settlement.comparison import compare
 from settlement.calendar import UNDER_WAY
 from settlement.cases import amounts_of
 from settlement.dispute_windows import DISPUTE_PAUSE, closing_days, last_day_to_dispute, trued_up

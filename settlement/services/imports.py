@@ -22,12 +22,12 @@ from market.services.uploads import Checked, check, load_table
 from mra.models.agreements import Mra, MraAgreement, MraMonth, in_term_between
 from mra.models.events import Event, MraResult
 from mra.models.exclusions import Exclusion
-from protocols.apart_tables import QSE_TABLES
 from protocols.calendar import day_start, month_end
-from protocols.case import CASE_TABLES, Case
 from protocols.engine import resources_of
+from protocols.mra.site_lists import SITE_LIST
 from protocols.refusals import Problem, Refused
-from protocols.site_lists import SITE_LIST
+from protocols.settlement.apart_tables import QSE_TABLES
+from protocols.settlement.case import CASE_TABLES, Case
 from protocols.tables import ROW
 from rmr.models.agreements import RmrAgreement, RmrMonth, RmrUnit
 from rmr.models.capacity_tests import CapacityTest

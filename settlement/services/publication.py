@@ -17,11 +17,11 @@ from core.models.participants import Participant
 from core.values import as_text
 from market.services.notices import draft_notice
 from protocols.calendar import DAY, RUN_KINDS, days
-from protocols.case import CASE_TABLES
 from protocols.charges import CHARGES, ERCOT
 from protocols.exact import dollars
 from protocols.refusals import Check, Problem, refuse_if_any
-from protocols.resettlement import RESETTLEMENT_PAUSE
+from protocols.settlement.case import CASE_TABLES
+from protocols.settlement.resettlement import RESETTLEMENT_PAUSE
 from settlement.cases import apart_of
 from settlement.models.runs import PublishedDay, Run, Statement
 from settlement.periods import days_text, period_text, spans

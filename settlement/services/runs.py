@@ -19,11 +19,11 @@ from core.models.files import StoredFile
 from core.models.jobs import Job
 from core.models.participants import Participant
 from core.workflow import creates, transition
-from protocols.case import Case
 from protocols.charges import ERCOT, LOAD_CHARGES
 from protocols.engine import SITE_SUMS, Settlement, SettlementWarning, settle, summarize
 from protocols.refusals import Problem, Refused, refuse_if_any
-from protocols.validation import check_period
+from protocols.settlement.case import Case
+from protocols.settlement.validation import check_period
 from settlement import parts
 from settlement.cases import Frozen, freeze, thaw
 from settlement.models.runs import Run

@@ -11,9 +11,9 @@ from core.forms.tables import ReceivedTable
 from core.workflow import creates
 from formats.results import CENTS
 from protocols.charges import CHARGES
-from protocols.comparison import compare
 from protocols.engine import LARGEST_CENTS
 from protocols.refusals import Problem, Refused, refuse_if_any
+from protocols.settlement.comparison import compare
 from protocols.tables import HOUR_KEY, ROW, Column, Table, optional
 from settlement.cases import amounts_of
 from settlement.models.runs import Statement

@@ -15,7 +15,7 @@ from core.jobs import Attempt
 from protocols.charges import LOAD_CHARGES
 from protocols.engine import slice_case
 from protocols.refusals import Problem, Refused
-from protocols.what_if import Change, Outage, Supposition, WeakEvent, suppose
+from protocols.settlement.what_if import Change, Outage, Supposition, WeakEvent, suppose
 from settlement.cases import amounts_of, thaw
 from settlement.models.runs import Run, Statement
 from settlement.models.studies import Study

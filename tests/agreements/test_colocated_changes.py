@@ -11,10 +11,10 @@ from market.services.resources import add_resource
 from mra.cases import contracted, mra_tables
 from mra.services.agreements import add_mra, enter_mra_agreement
 from protocols.calendar import month_end, months
-from protocols.case import Case
-from protocols.inputs import Inputs
 from protocols.refusals import Refused
-from protocols.validation import validate
+from protocols.settlement.case import Case
+from protocols.settlement.inputs import Inputs
+from protocols.settlement.validation import validate
 from tests.agreements.signing import amend
 
 AUGUST, OCTOBER, STOP = date(2024, 8, 1), date(2024, 10, 1), date(2024, 12, 31)

@@ -8,10 +8,10 @@ import pytest
 from benchmarks._month import write_month
 from formats import bulk
 from formats.cases import read_case
-from protocols import site_sums
 from protocols.calendar import Hour
 from protocols.engine import SITE_SUMS, summarize
 from protocols.intervals import slots_of
+from protocols.mra import site_sums
 from protocols.refusals import Refused
 
 

@@ -9,7 +9,7 @@ pytestmark = pytest.mark.browser
 def register_a_unit():
     from datetime import date
 
-    from protocols.case import FUEL_PRICES
+    from protocols.settlement.case import FUEL_PRICES
     from tests.contracts import load_rows
     from tests.costs.test_verifiable_costs import unit
     from tests.site import load_cast

@@ -15,7 +15,7 @@ pytestmark = pytest.mark.browser
 def seed(text):
     """An MRA with its plan for that day, the day's load, and three weeks of meter data at 3,000 kWh before it."""
     from mra.services.plans import submit_plan
-    from protocols import case
+    from protocols.settlement import case
     from tests import contracts
     from tests.mra.operations import intervals
     from tests.site import load_cast

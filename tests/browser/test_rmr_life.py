@@ -33,8 +33,8 @@ def set_clock(site, day):
 
 
 def load_january():
-    from protocols import case
     from protocols.calendar import hours, month_end
+    from protocols.settlement import case
     from tests import contracts
     from tests.site import load_cast
 

@@ -21,11 +21,11 @@ from formats.results import amounts_csv, apart_csv
 from market.cases import fuel_prices
 from market.models.resources import Resource
 from market.services.resources import add_resource
-from protocols import apart_tables, case
 from protocols.calendar import day_of
 from protocols.costs import tables
 from protocols.engine import settle
 from protocols.refusals import Refused
+from protocols.settlement import apart_tables, case
 from rmr.models.actual_costs import CostFiling
 from rmr.services.cost_proxies import ask_for_proxies
 from settlement.models.runs import Statement

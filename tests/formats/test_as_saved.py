@@ -12,9 +12,9 @@ from formats import limits
 from formats.cases import read_case
 from formats.options import Options
 from formats.previews import Progress, headings_in
-from protocols.case import FUEL_PRICES, METER, MRA_SITES, RMR_MONTHS
 from protocols.discovery import import_all
 from protocols.refusals import Refused
+from protocols.settlement.case import FUEL_PRICES, METER, MRA_SITES, RMR_MONTHS
 from protocols.tables import ROW, TABLES
 from tests.formats.made import workbook, xls, zipped
 

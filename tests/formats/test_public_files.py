@@ -1,7 +1,7 @@
 import pytest
 
-from protocols.case import FUEL_PRICES, LOAD, METER, PRICES
-from protocols.weather import WEATHER
+from protocols.baselines.weather import WEATHER
+from protocols.settlement.case import FUEL_PRICES, LOAD, METER, PRICES
 from tests.shared import SHARED, needs_shared
 
 RETAIL = {"site": "A", "stamps": "end", "time_zone": "CST"}

@@ -5,8 +5,8 @@ from datetime import date, datetime, timedelta
 import pytest
 
 from formats import delimited
-from protocols.case import FUEL_PRICES, LOAD, METER, PRICES, RMR_HOURS
-from protocols.weather import WEATHER
+from protocols.baselines.weather import WEATHER
+from protocols.settlement.case import FUEL_PRICES, LOAD, METER, PRICES, RMR_HOURS
 from tests.formats.made import green_button, workbook, xls, zipped
 
 RTM = ["Delivery Date", "Delivery Hour", "Delivery Interval", "Repeated Hour Flag", "Settlement Point Name"]

@@ -6,7 +6,7 @@ import pytest
 import xlwt
 
 from formats import bulk, delimited
-from protocols.case import EVENTS, FUEL_PRICES, METER, MRA_SITES, RMR_HOURS, RMR_MONTHS
+from protocols.settlement.case import EVENTS, FUEL_PRICES, METER, MRA_SITES, RMR_HOURS, RMR_MONTHS
 from tests.formats.made import workbook, zipped
 
 HEAD = "site,date,hour_ending,repeated,interval,kwh\n"

@@ -12,9 +12,9 @@ from formats.coverage import Gap, coverage
 from formats.reading import read_table
 from formats.results import amounts_csv, read_amounts
 from formats.writing import csv_chunks
-from protocols.case import LOAD, METER, Case
 from protocols.discovery import import_all
 from protocols.refusals import Refused
+from protocols.settlement.case import LOAD, METER, Case
 from protocols.tables import ROW, TABLES
 from tests.formats.made import green_button, xls
 from tests.shared import mustrun

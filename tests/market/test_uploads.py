@@ -7,7 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from core.jobs import drain
 from market.data import uploaded
-from protocols import case
+from protocols.settlement import case
 from tests import contracts
 
 DAY = date(2024, 8, 20)

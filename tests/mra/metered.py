@@ -5,8 +5,8 @@ from datetime import date, datetime, time
 from core.audit import save
 from core.jobs import drain
 from mra.models.events import Event
-from protocols import case
 from protocols.calendar import from_cpt, hours
+from protocols.settlement import case
 from tests.contracts import SITE, load_rows
 
 

@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from core.jobs import drain
 from mra.services.events import record_event
-from protocols import case
 from protocols.calendar import CPT, hours
+from protocols.settlement import case
 from tests.contracts import SITE, load_rows
 
 DAY = date(2024, 8, 20)

@@ -20,7 +20,7 @@ from mra.papers.evaluations import candidates_table, headline
 from mra.services import awards, offers
 from mra.services.agreements import correct_terms
 from protocols.calendar import day_of
-from protocols.offer_tables import SITE_SHIFT_FACTORS
+from protocols.procurement.offer_tables import SITE_SHIFT_FACTORS
 from protocols.refusals import Refused
 from rmr.models.budgets import Budget
 from rmr.services import needs

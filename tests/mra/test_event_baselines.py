@@ -14,8 +14,8 @@ from mra.services.baseline_corrections import check_unannounced
 from mra.services.baselines import request_baselines
 from mra.services.events import correct_times
 from mra.services.outages import approve_outage, request_outage, withdraw_outage
-from protocols import case
 from protocols.refusals import Refused
+from protocols.settlement import case
 from tests import contracts
 from tests.mra.metered import load_intervals, recalled
 from tests.mra.operations import at

@@ -21,10 +21,10 @@ from mra.services.outages import request_outage
 from mra.services.plans import submit_plan
 from mra.services.shortfalls import open_misconduct_case
 from mra.services.statuses import record_status
-from protocols import case
 from protocols.calendar import Hour
-from protocols.measurement import performance_factor
+from protocols.mra.measurement import performance_factor
 from protocols.refusals import Refused
+from protocols.settlement import case
 from settlement.readiness import gaps
 from tests import contracts
 from tests.contracts import AUGUST, load_rows

@@ -13,7 +13,7 @@ from mra.models.plans import PlanVersion
 from mra.services import outages
 from mra.services.plans import PLAN_DUE, submit_plan, watch_plans
 from protocols.calendar import DAY as ONE_DAY
-from protocols.measurement import monthly_availability
+from protocols.mra.measurement import monthly_availability
 from protocols.refusals import Refused
 from tests import contracts
 from tests.contracts import AUGUST

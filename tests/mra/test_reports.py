@@ -17,11 +17,11 @@ from mra.services import meters, reports
 from mra.services.duties import NOIE_DATA, raise_monthly_duties
 from mra.services.events import EVENT_REPORT, correct_times
 from mra.services.report_figures import availability_so_far
-from protocols import case
 from protocols.calendar import days
+from protocols.mra.telemetry import TELEMETRY
 from protocols.refusals import Refused
-from protocols.runs import Run
-from protocols.telemetry import TELEMETRY
+from protocols.settlement import case
+from protocols.settlement.runs import Run
 from tests import contracts
 from tests.contracts import AUGUST, SITE, load_rows
 from tests.mra.operations import DAY, at, intervals, plan, readings, worked_event

@@ -8,8 +8,8 @@ from core.jobs import drain
 from market.services.resources import add_resource, add_site
 from mra.services.baselines import request_baselines
 from mra.services.substitutions import DECISION, approve_substitution, request_substitution
-from protocols import case
 from protocols.refusals import Refused
+from protocols.settlement import case
 from settlement.cases import amounts_of
 from tests import contracts
 from tests.contracts import SITE, flat_load, load_rows, settled

@@ -8,12 +8,12 @@ from core.jobs import drain
 from market.models.resources import Site
 from mra.services.colocation import colocation_problems
 from mra.services.weather import fit_weather, record_waiver, revoke_waiver
-from protocols import case
+from protocols.baselines.weather import WEATHER
 from protocols.calendar import Hour
-from protocols.colocation import conditions
+from protocols.mra.colocation import conditions
+from protocols.mra.weather_sensitivity import EVENT_REDUCTION
 from protocols.refusals import Refused
-from protocols.weather import WEATHER
-from protocols.weather_sensitivity import EVENT_REDUCTION
+from protocols.settlement import case
 from tests import contracts
 from tests.mra.metered import load_intervals, recalled
 

@@ -12,8 +12,8 @@ import polars as pl
 from formats.cases import read_case
 from formats.frames import from_rows
 from protocols.calendar import day_start, from_cpt, hours
-from protocols.case import CASE_TABLES, Case
 from protocols.engine import settle
+from protocols.settlement.case import CASE_TABLES, Case
 
 WORKED_DAY = Path(__file__).parent / "worked-day"
 DAY = date(2024, 8, 20)

@@ -10,9 +10,9 @@ from click.testing import CliRunner
 from formats.cases import write_case
 from mustrun.cli import explain as explain_command
 from mustrun.cli import settle as settle_command
-from protocols.case import Case
 from protocols.engine import explain, settle, slice_case
 from protocols.refusals import Refused
+from protocols.settlement.case import Case
 from tests.protocols.cases import DAY, WORKED_DAY, added, amounts, edited, rows, with_rows, worked
 
 UNIT, MRA = rows(worked(), "rmr_units")[0], rows(worked(), "mras")[0]

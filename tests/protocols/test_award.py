@@ -6,11 +6,11 @@ from itertools import combinations
 
 import pytest
 
-from protocols.award import least_cost
 from protocols.calendar import hours
-from protocols.contracted_hours import contracted_hours, parse_days, parse_hours_ending
-from protocols.expected_cost import Assumptions, offer_cost, rmr_cost
-from protocols.relief import Block, Candidate, battery_shares
+from protocols.mra.contracted_hours import contracted_hours, parse_days, parse_hours_ending
+from protocols.procurement.award import least_cost
+from protocols.procurement.expected_cost import Assumptions, offer_cost, rmr_cost
+from protocols.procurement.relief import Block, Candidate, battery_shares
 
 FIRST, LAST = date(2027, 10, 30), date(2027, 11, 7)
 ALL_HOURS, ALL_DAYS = frozenset(range(1, 25)), frozenset(range(7))

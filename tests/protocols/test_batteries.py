@@ -4,9 +4,9 @@ from decimal import Decimal as D
 import pytest
 
 from protocols.calendar import hours_of
-from protocols.case import Case
 from protocols.engine import explain, settle, slice_case
 from protocols.refusals import Refused
+from protocols.settlement.case import Case
 from tests.protocols.cases import DAY, with_rows
 
 

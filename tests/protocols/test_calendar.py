@@ -3,7 +3,7 @@ from datetime import date, datetime
 import pytest
 
 from protocols.calendar import BANK_DAYS, BusinessDays, Hour, from_cpt, hours_of
-from protocols.contracted_hours import contracted_hours, parse_days, parse_hours_ending
+from protocols.mra.contracted_hours import contracted_hours, parse_days, parse_hours_ending
 from protocols.refusals import Refused
 
 

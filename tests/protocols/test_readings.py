@@ -9,12 +9,12 @@ import polars as pl
 import pytest
 
 from protocols.calendar import Hour, hours, month_end, months
-from protocols.case import Case
 from protocols.engine import explain, settle, slice_case
-from protocols.measurement import measure_events, measure_test, monthly_availability, rolling_availability
+from protocols.mra.measurement import measure_events, measure_test, monthly_availability, rolling_availability
 from protocols.parameters import supposing
 from protocols.refusals import Refused
-from protocols.rmr_formulas import RMRHREAF_BY_HOUR
+from protocols.rmr.formulas import RMRHREAF_BY_HOUR
+from protocols.settlement.case import Case
 from tests.protocols.cases import DAY, added, amounts, at, edited, factor, rows, with_rows, without, worked
 
 MRA = "ASH_RETAIL"

@@ -5,8 +5,8 @@ from decimal import Decimal
 
 import pytest
 
-from protocols.reliability import CONDITIONS, judge
-from protocols.suspensions import covers_summer, next_report_day
+from protocols.rmr.reliability import CONDITIONS, judge
+from protocols.rmr.suspensions import covers_summer, next_report_day
 
 DAY = date(2024, 4, 1)
 

@@ -5,7 +5,7 @@ import pytest
 
 from protocols.engine import settle
 from protocols.refusals import Refused
-from protocols.what_if import Change, Outage, WeakEvent, suppose
+from protocols.settlement.what_if import Change, Outage, WeakEvent, suppose
 from tests.protocols.cases import DAY, edited, factor, rows, worked
 
 

@@ -13,7 +13,7 @@ from market.models.resources import Resource
 from market.services.notices import issue_notice, topic_of
 from market.services.resources import add_resource
 from protocols.calendar import DAY, day_of
-from protocols.suspensions import years_after
+from protocols.rmr.suspensions import years_after
 from rmr.services import evaluations, needs, nso_clock, nsos
 
 RECEIVED = date(2024, 7, 1)

@@ -8,9 +8,9 @@ from core.acts import Act, Forbidden
 from core.models.deadlines import Deadline
 from formats.exports import to_xlsx
 from market.models.notices import Notice
-from protocols import case
 from protocols.calendar import day_end, day_of, day_start, hours
 from protocols.refusals import Refused
+from protocols.settlement import case
 from rmr.cases import rmr_tables
 from rmr.models.actual_costs import CostFiling
 from rmr.services.actual_costs import (

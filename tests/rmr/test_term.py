@@ -10,9 +10,9 @@ from agreements.models.misconduct import Misconduct
 from agreements.services import breaches
 from agreements.services.terminations import terminate
 from core.jobs import drain
-from protocols import case
 from protocols.calendar import DAY, HOUR, Hour, day_end, day_of, day_start, hours
 from protocols.refusals import Refused
+from protocols.settlement import case
 from rmr.cases import rmr_tables
 from rmr.services import availability, capacity_tests, outages
 from rmr.services.cop_revisions import REVISION

@@ -5,7 +5,7 @@ from core.jobs import drain
 from core.models.deadlines import Deadline
 from mra.models.events import Event
 from protocols.calendar import day_of
-from protocols.case import METER
+from protocols.settlement.case import METER
 from settlement.models.runs import Run
 from settlement.readiness import gaps
 from settlement.services.calendar import prepare_due_runs

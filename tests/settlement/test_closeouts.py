@@ -10,7 +10,7 @@ from core.jobs import drain
 from core.models.deadlines import Deadline
 from market.models.notices import Notice
 from protocols.calendar import day_of
-from protocols.capital_refunds import MACRS, Item, item_refund
+from protocols.closeout.capital_refunds import MACRS, Item, item_refund
 from protocols.refusals import Refused
 from rmr.models.review_expenses import ReviewExpense
 from settlement.models.invoices import Invoice

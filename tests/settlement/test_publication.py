@@ -9,11 +9,11 @@ from core.models.jobs import Job
 from core.services.people import add_participant
 from core.values import Money, who_pays
 from market.models.notices import Notice
-from protocols.apart_tables import RUC_DECOMMITMENTS
 from protocols.calendar import CPT
-from protocols.case import PRICES
 from protocols.refusals import Refused
-from protocols.resettlement import Error
+from protocols.settlement.apart_tables import RUC_DECOMMITMENTS
+from protocols.settlement.case import PRICES
+from protocols.settlement.resettlement import Error
 from settlement.cases import apart_of
 from settlement.models.invoices import Invoice
 from settlement.papers.invoices import invoice_pdf

@@ -10,9 +10,9 @@ from core.audit import save
 from core.jobs import drain
 from formats.cases import read_case
 from mra.models.events import Event
-from protocols import case
 from protocols.calendar import Hour
 from protocols.engine import settle
+from protocols.settlement import case
 from settlement.cases import amounts_of
 from tests import contracts
 from tests.settlement.desk import table

@@ -4,8 +4,8 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from core.jobs import drain
-from protocols import case
 from protocols.calendar import hours, month_end
+from protocols.settlement import case
 from protocols.supplemental.tables import INPUTS
 from settlement.models.runs import Statement
 from tests import contracts

@@ -19,10 +19,10 @@ from market.services.uploads import load_upload, upload_file
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
 from mustrun.demo.chapters import rmr_unit
-from protocols.apart_tables import RUC_DECOMMITMENTS, STARTS
 from protocols.calendar import DAY, HOUR, Hour, day_start
-from protocols.case import GENERATION
 from protocols.costs.tables import COAL_PRICES, COST_SETTINGS, MAKE_WHOLE_PAYMENTS, RUC_COMMITMENTS
+from protocols.settlement.apart_tables import RUC_DECOMMITMENTS, STARTS
+from protocols.settlement.case import GENERATION
 from protocols.tables import HOUR_KEY
 
 ORDER = 60

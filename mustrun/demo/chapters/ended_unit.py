@@ -9,8 +9,8 @@ from market.services.resources import add_resource
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
 from mustrun.demo.chapters.market import FIRST_MONTH
-from protocols import case
 from protocols.calendar import DAY, month_end
+from protocols.settlement import case
 from rmr.services.agreements import enter_rmr_agreement
 from rmr.services.designations import designate
 

@@ -7,8 +7,8 @@ from core.jobs import drain
 from core.models.holidays import business_days
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
-from protocols import apart_tables as t
 from protocols.calendar import Hour
+from protocols.settlement import apart_tables as t
 from settlement.services.runs import approve_run, publish_run, start_run
 
 ORDER = 79

@@ -2,9 +2,9 @@
 
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
-from protocols import case
+from protocols.baselines.weather import WEATHER
 from protocols.calendar import Hour, days, hours
-from protocols.weather import WEATHER
+from protocols.settlement import case
 
 ORDER = 10
 FIRST_MONTH = -7

@@ -21,10 +21,10 @@ from mustrun.demo import data
 from mustrun.demo.cast import Demo
 from mustrun.demo.chapters.market import FIRST_MONTH
 from mustrun.demo.chapters.mras import MRAS, SITES, usual_kwh
-from protocols import case
 from protocols.calendar import CPT, DAY, Hour, days, hours, hours_of, is_usual_holiday
+from protocols.mra.telemetry import TELEMETRY
+from protocols.settlement import case
 from protocols.tables import Table
-from protocols.telemetry import TELEMETRY
 
 ORDER = 50
 ASH, FIR, PINE = "ASH_RETAIL", "FIR_ENGINES", "PINE_CT1"

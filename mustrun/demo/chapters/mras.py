@@ -10,8 +10,8 @@ from mra.services.agreements import add_mra, enter_mra_agreement
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
 from mustrun.demo.chapters.market import FIRST_MONTH
-from protocols import case
 from protocols.calendar import DAY, Hour, hours, months
+from protocols.settlement import case
 
 ORDER = 20
 MRAS: dict[str, dict[str, Any]] = {

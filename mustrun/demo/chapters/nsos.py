@@ -14,7 +14,7 @@ from market.services.resources import add_resource
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
 from protocols.calendar import DAY, add_months
-from protocols.suspensions import next_report_day, outlook_years, years_after
+from protocols.rmr.suspensions import next_report_day, outlook_years, years_after
 from rmr.models.nsos import Nso, NsoUnit
 from rmr.models.status_filings import StatusReport
 from rmr.services import evaluations, needs, nso_clock, nsos, status_filings

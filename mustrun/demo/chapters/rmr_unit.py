@@ -7,8 +7,8 @@ from market.services.resources import add_resource
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
 from mustrun.demo.chapters.market import FIRST_MONTH
-from protocols import case
 from protocols.calendar import DAY, HOUR, Hour, day_start, hours, months
+from protocols.settlement import case
 from rmr.models.agreements import RmrAgreement
 from rmr.services import capacity_tests, outages
 from rmr.services.agreements import enter_rmr_agreement

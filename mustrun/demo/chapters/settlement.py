@@ -16,9 +16,9 @@ from market.services.notices import issue_notice, topic_of
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
 from mustrun.demo.chapters.market import FIRST_MONTH
-from protocols import case
 from protocols.calendar import DAY, day_of, day_start, month_end
 from protocols.exact import cents
+from protocols.settlement import case
 from settlement.calendar import slots
 from settlement.models.disputes import Dispute
 from settlement.models.invoices import Invoice

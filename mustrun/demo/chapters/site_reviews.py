@@ -9,8 +9,8 @@ from mra.services.reviews import release_review, request_review
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
 from mustrun.demo.chapters.mras import SITES
-from protocols import case
 from protocols.calendar import hours
+from protocols.settlement import case
 
 ORDER = 56
 # MW, days of meter history, substation

@@ -12,8 +12,8 @@ from mra.models.agreements import Mra
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
 from mustrun.demo.chapters.rmr_unit import CAPACITY_MW, UNIT, is_instructed
-from protocols import case
 from protocols.calendar import DAY, hours, month_end
+from protocols.settlement import case
 from rmr.models.agreements import RmrUnit
 
 ORDER = 40

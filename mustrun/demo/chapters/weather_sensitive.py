@@ -17,8 +17,8 @@ from mra.services.weather import fit_weather, record_waiver
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
 from mustrun.demo.chapters.market import FIRST_MONTH
-from protocols import case
 from protocols.calendar import CPT, DAY, BusinessDays, Hour, hours_of, months
+from protocols.settlement import case
 
 ORDER = 55
 SITE, CAPACITY_MW, PEAK_F = "10000000000000058", 8, 101

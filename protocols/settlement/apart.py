@@ -7,18 +7,18 @@ import polars as pl
 
 from protocols.ancillary.formulas import APPLIES, SECTION
 from protocols.ancillary.imbalance import Imbalance
-from protocols.apart_rules import RULES, breaches
-from protocols.apart_tables import QSE_TABLES
 from protocols.calendar import Hour, hours_of
-from protocols.case import Case
 from protocols.columns import AMOUNT
 from protocols.exact import cents
 from protocols.formula import Quantity
-from protocols.inputs import Inputs
 from protocols.refusals import Refused
 from protocols.ruc.decommitments import TABLE, Decommitments
+from protocols.settlement.apart_rules import RULES, breaches
+from protocols.settlement.apart_tables import QSE_TABLES
+from protocols.settlement.case import Case
+from protocols.settlement.inputs import Inputs
+from protocols.settlement.validation import validate
 from protocols.traces import to_the_cent, total
-from protocols.validation import validate
 
 col = pl.col
 APART = pl.Schema(

@@ -6,7 +6,7 @@ from datetime import date
 
 import polars as pl
 
-from protocols.apart_tables import APART_TABLES
+from protocols.settlement.apart_tables import APART_TABLES
 from protocols.tables import HOUR, HOUR_KEY, INTERVAL, INTERVAL_KEY, Column, Table, optional
 
 FORMAT = 1

@@ -10,12 +10,12 @@ from datetime import date
 from fractions import Fraction
 from typing import Any
 
-from protocols import mra_formulas as mra
-from protocols import rmr_formulas as rmr
 from protocols.calendar import Hour
 from protocols.charges import MRA_CHARGES
-from protocols.contracted_hours import blocks
 from protocols.exact import Exact, exact
+from protocols.mra import formulas as mra
+from protocols.mra.contracted_hours import blocks
+from protocols.rmr import formulas as rmr
 
 Terms = Mapping[str, Any]
 QUARTERS = 4

@@ -6,16 +6,16 @@ from functools import cached_property
 
 import polars as pl
 
-from protocols import mra_formulas as f
-from protocols.availability import Availability, availability_of
-from protocols.batteries import battery_factors
 from protocols.calendar import Hour
 from protocols.charges import MRA_CHARGES
 from protocols.formula import Quantity, given
-from protocols.inputs import Inputs, cell, origin, target
-from protocols.mra_terms import Event, Mra
-from protocols.performance import MeasuredInterval, Measurement, measure, monthly_factor
-from protocols.resources import series
+from protocols.mra import formulas as f
+from protocols.mra.availability import Availability, availability_of
+from protocols.mra.batteries import battery_factors
+from protocols.mra.performance import MeasuredInterval, Measurement, measure, monthly_factor
+from protocols.mra.terms import Event, Mra
+from protocols.settlement.inputs import Inputs, cell, origin, target
+from protocols.settlement.resources import series
 from protocols.traces import total
 
 

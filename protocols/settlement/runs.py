@@ -5,14 +5,14 @@ from functools import cached_property
 
 import polars as pl
 
-from protocols.case import Case
-from protocols.inputs import Inputs
-from protocols.mra_amounts import MraAmounts
-from protocols.mra_terms import Mra
+from protocols.mra.amounts import MraAmounts
+from protocols.mra.site_sums import SCHEMA, SITE_SUMS, read_through, sum_sites
+from protocols.mra.terms import Mra
 from protocols.refusals import Refused
-from protocols.rmr_amounts import RmrAmounts
-from protocols.site_sums import SCHEMA, SITE_SUMS, read_through, sum_sites
-from protocols.validation import names_in, validate
+from protocols.rmr.amounts import RmrAmounts
+from protocols.settlement.case import Case
+from protocols.settlement.inputs import Inputs
+from protocols.settlement.validation import names_in, validate
 
 
 class Run:

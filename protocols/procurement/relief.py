@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from protocols import contracted_hours
 from protocols.calendar import Hour, hours
+from protocols.mra import contracted_hours
 
 ZERO, WHOLE = Fraction(0), Fraction(1)
 

@@ -10,12 +10,12 @@ import polars as pl
 
 from protocols.calendar import CPT, DAY, Hour, day_of, day_start, months
 from protocols.columns import largest, whole_numbers, widened
-from protocols.contracted_hours import contracted_hours
 from protocols.formula import Quantity
-from protocols.inputs import Row, cell, hour_in
 from protocols.intervals import position, slots_of
-from protocols.mra_formulas import PERFORMANCE, Effective_Contracted_Capacity_MW
-from protocols.resources import Resource
+from protocols.mra.contracted_hours import contracted_hours
+from protocols.mra.formulas import PERFORMANCE, Effective_Contracted_Capacity_MW
+from protocols.settlement.inputs import Row, cell, hour_in
+from protocols.settlement.resources import Resource
 from protocols.traces import total
 
 ALL_DAYS = (-(10**6), 10**7)

@@ -6,11 +6,11 @@ from functools import cached_property
 from itertools import accumulate
 
 from protocols import calendar
-from protocols import rmr_formulas as f
 from protocols.calendar import HOUR, Hour, hour_of
 from protocols.formula import Quantity, given
-from protocols.inputs import Row, cell, hour_in
-from protocols.resources import Resource
+from protocols.rmr import formulas as f
+from protocols.settlement.inputs import Row, cell, hour_in
+from protocols.settlement.resources import Resource
 from protocols.traces import grouped, total
 
 _BY_MONTH_AND_DAY: list[Callable[[Hour], str]] = [lambda hour: f"{hour.date:%Y-%m}", lambda hour: str(hour.date)]

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from protocols import load_formulas as f
 from protocols.calendar import Hour, hours, hours_of
 from protocols.charges import DAILY_CHARGES, ERCOT, LOAD_CHARGES
 from protocols.columns import AMOUNT, ExactColumn, from_cents, not_below_zero, sorted_by, to_cents, whole_numbers
 from protocols.formula import Quantity, given
-from protocols.inputs import Inputs, Row, cell
+from protocols.settlement import load_formulas as f
+from protocols.settlement.inputs import Inputs, Row, cell
 from protocols.tables import HOUR_KEY
 
 AMOUNTS = pl.Schema(

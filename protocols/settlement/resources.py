@@ -5,10 +5,10 @@ from functools import cached_property
 
 from protocols.calendar import Hour
 from protocols.formula import Quantity, given, in_force
-from protocols.inputs import Inputs, Row, cell, hour_in
-from protocols.mra_formulas import RESREV
+from protocols.mra.formulas import RESREV
 from protocols.parameters import Parameter
 from protocols.refusals import Refused
+from protocols.settlement.inputs import Inputs, Row, cell, hour_in
 
 Metered = list[tuple[str, Row]]
 """The rows of `generation` in one hour, each with the label of its interval."""

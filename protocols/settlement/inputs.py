@@ -10,9 +10,9 @@ from typing import Any
 import polars as pl
 
 from protocols.calendar import Hour, month_end
-from protocols.case import CASE_TABLES, Case
 from protocols.formula import Quantity, given
 from protocols.refusals import Problem, refuse_if_any
+from protocols.settlement.case import CASE_TABLES, Case
 from protocols.tables import ROW, Table
 
 STALE_FUEL_DAYS = 7

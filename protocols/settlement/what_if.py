@@ -9,17 +9,18 @@ from typing import Any
 
 import polars as pl
 
-from protocols import mra_formulas, rmr_formulas
 from protocols.calendar import HOUR, Hour
-from protocols.case import CASE_TABLES, Case
-from protocols.contracted_hours import blocks
 from protocols.engine import SITE_SUMS, settle, summarize
 from protocols.exact import plain, rounded
-from protocols.inputs import Inputs, complete
-from protocols.mra_terms import Mra
+from protocols.mra import formulas as mra_formulas
+from protocols.mra.contracted_hours import blocks
+from protocols.mra.site_sums import MW_PER_KWH
+from protocols.mra.terms import Mra
 from protocols.parameters import Parameter, supposing
 from protocols.refusals import Refused
-from protocols.site_sums import MW_PER_KWH
+from protocols.rmr import formulas as rmr_formulas
+from protocols.settlement.case import CASE_TABLES, Case
+from protocols.settlement.inputs import Inputs, complete
 from protocols.tables import ROW
 
 col = pl.col

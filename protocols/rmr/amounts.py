@@ -5,15 +5,15 @@ from datetime import date
 from functools import cached_property
 from itertools import groupby
 
-from protocols import rmr_formulas as f
 from protocols.calendar import Hour, hour_of, hours_of
 from protocols.charges import RMR_CHARGES
 from protocols.exact import dollars
 from protocols.formula import Quantity, given
-from protocols.inputs import Row, cell, origin, target
-from protocols.resources import Metered, series
-from protocols.rmr_availability import RmrUnit, Window
+from protocols.rmr import formulas as f
+from protocols.rmr.availability import RmrUnit, Window
 from protocols.ruc.decommitments import Decommitments
+from protocols.settlement.inputs import Row, cell, origin, target
+from protocols.settlement.resources import Metered, series
 from protocols.traces import grouped, to_the_cent, total
 
 ESTIMATED = given("RMRVCC", 0, "Zero in an estimate")

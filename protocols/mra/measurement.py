@@ -6,18 +6,18 @@ Each covers the month of the case's `first_day`, and raises `Refused` where a se
 from dataclasses import replace
 from datetime import datetime
 
-from protocols.availability import Availability
 from protocols.calendar import Hour, day_of, hours_of
-from protocols.case import Case
 from protocols.formula import Quantity
-from protocols.mra_amounts import MraAmounts
-from protocols.mra_formulas import MRAEPRF
-from protocols.mra_terms import Event, Mra, overlapping
-from protocols.performance import Measurement, measure
+from protocols.mra.amounts import MraAmounts
+from protocols.mra.availability import Availability
+from protocols.mra.formulas import MRAEPRF
+from protocols.mra.performance import Measurement, measure
+from protocols.mra.site_sums import sum_sites
+from protocols.mra.terms import Event, Mra, overlapping
 from protocols.refusals import Refused
-from protocols.rmr_availability import RmrUnit, Window
-from protocols.runs import Run
-from protocols.site_sums import sum_sites
+from protocols.rmr.availability import RmrUnit, Window
+from protocols.settlement.case import Case
+from protocols.settlement.runs import Run
 
 
 def _mra(case: Case, name: str) -> MraAmounts:

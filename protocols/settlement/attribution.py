@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from protocols.case import CASE_TABLES, Case
-from protocols.comparison import compare
 from protocols.engine import SITE_SUMS, settle
 from protocols.refusals import Refused
+from protocols.settlement.case import CASE_TABLES, Case
+from protocols.settlement.comparison import compare
 from protocols.tables import ROW
 
 KIND = "run"

@@ -6,13 +6,13 @@ from itertools import pairwise
 import polars as pl
 
 from protocols.calendar import CPT, RUN_KINDS
-from protocols.case import CASE_TABLES, Case
-from protocols.contracted_hours import parse_days, parse_hours_ending
 from protocols.exact import plain
-from protocols.inputs import Inputs, Row
-from protocols.mra_terms import Mra
+from protocols.mra.contracted_hours import parse_days, parse_hours_ending
+from protocols.mra.terms import Mra
 from protocols.refusals import Problem, Refused
-from protocols.rmr_availability import RmrUnit
+from protocols.rmr.availability import RmrUnit
+from protocols.settlement.case import CASE_TABLES, Case
+from protocols.settlement.inputs import Inputs, Row
 
 col = pl.col
 OWNERS = {

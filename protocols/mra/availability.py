@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from protocols import mra_formulas as f
 from protocols.calendar import Hour
 from protocols.formula import Quantity, given
-from protocols.inputs import cell
 from protocols.intervals import position, slot_label, slots_of
-from protocols.mra_terms import Mra
-from protocols.performance import metered_mw
-from protocols.site_sums import NO_READINGS, SiteSum, sums_of
+from protocols.mra import formulas as f
+from protocols.mra.performance import metered_mw
+from protocols.mra.site_sums import NO_READINGS, SiteSum, sums_of
+from protocols.mra.terms import Mra
+from protocols.settlement.inputs import cell
 from protocols.traces import grouped, total
 
 STATUSES = {

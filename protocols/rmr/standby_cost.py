@@ -8,8 +8,8 @@ from datetime import date
 from protocols.calendar import DAY, HOUR, add_months, day_start, month_end, months
 from protocols.formula import Number, Quantity, formula, given, in_force, symbols
 from protocols.parameters import ALWAYS, Parameter
-from protocols.rmr_costs import Costs
-from protocols.rmr_formulas import INCENTIVE
+from protocols.rmr.costs import Costs
+from protocols.rmr.formulas import INCENTIVE
 
 RULES = {"term": "One figure for the whole term", "monthly": "Each month over its own hours (2026 rule)"}
 RESET_LIMIT = Parameter(

@@ -6,14 +6,14 @@ from datetime import date
 
 import polars as pl
 
-from protocols.apart_tables import QSE_TABLES
 from protocols.calendar import hours
-from protocols.case import CASE_TABLES, Batches, Case
 from protocols.charges import MRA_CHARGES, RMR_CHARGES
-from protocols.inputs import Inputs
-from protocols.site_sums import SITE_SUMS
+from protocols.mra.site_sums import SITE_SUMS
+from protocols.settlement.apart_tables import QSE_TABLES
+from protocols.settlement.case import CASE_TABLES, Batches, Case
+from protocols.settlement.inputs import Inputs
+from protocols.settlement.validation import OWNERS
 from protocols.tables import HOUR_KEY, ROW
-from protocols.validation import OWNERS
 
 col = pl.col
 

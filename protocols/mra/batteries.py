@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from protocols import mra_formulas as f
 from protocols.calendar import Hour
-from protocols.contracted_hours import blocks
 from protocols.exact import Exact, plain
 from protocols.formula import Quantity, given
-from protocols.inputs import cell, hour_in
-from protocols.mra_terms import Mra
+from protocols.mra import formulas as f
+from protocols.mra.contracted_hours import blocks
+from protocols.mra.terms import Mra
+from protocols.settlement.inputs import cell, hour_in
 
 
 def battery_factors(mra: Mra) -> dict[Hour, Quantity]:

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from protocols import total_formulas
-from protocols.allocation import Market
 from protocols.calendar import Hour, hours_of
-from protocols.case import Case
 from protocols.charges import CHARGES, DAILY_CHARGES, LOAD_CHARGES, MRA_CHARGES, RMR_CHARGES
 from protocols.formula import Quantity, given
-from protocols.inputs import Inputs
-from protocols.load_formulas import ROUNDING
 from protocols.refusals import Refused
-from protocols.runs import Run
+from protocols.settlement import total_formulas
+from protocols.settlement.allocation import Market
+from protocols.settlement.case import Case
+from protocols.settlement.inputs import Inputs
+from protocols.settlement.load_formulas import ROUNDING
+from protocols.settlement.runs import Run
 from protocols.traces import to_the_cent, total
 
 MOST_CHOICES_NAMED = 30

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from protocols.apart_tables import AS_RESOURCES, SHARES
 from protocols.refusals import Problem
+from protocols.settlement.apart_tables import AS_RESOURCES, SHARES
 from protocols.tables import ROW
 
 col = pl.col

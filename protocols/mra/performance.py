@@ -6,13 +6,13 @@ from fractions import Fraction
 
 import polars as pl
 
-from protocols import mra_formulas as f
 from protocols.calendar import Hour
 from protocols.formula import Quantity, given
-from protocols.inputs import cell
 from protocols.intervals import slot_label
-from protocols.mra_terms import Event, Mra, Span
-from protocols.site_sums import NO_READINGS, SiteSum, sums_of
+from protocols.mra import formulas as f
+from protocols.mra.site_sums import NO_READINGS, SiteSum, sums_of
+from protocols.mra.terms import Event, Mra, Span
+from protocols.settlement.inputs import cell
 from protocols.traces import total
 
 MOST_SITES_NAMED = 50

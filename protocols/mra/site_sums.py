@@ -16,13 +16,13 @@ import numpy as np
 import polars as pl
 
 from protocols.calendar import hours
-from protocols.case import CASE_TABLES
 from protocols.columns import Numbering, largest, whole_numbers, widened
-from protocols.inputs import Inputs, complete
 from protocols.intervals import slots_of
-from protocols.mra_formulas import LOAD_FLOOR
-from protocols.mra_terms import Mra, day_number
+from protocols.mra.formulas import LOAD_FLOOR
+from protocols.mra.terms import Mra, day_number
 from protocols.refusals import Refused
+from protocols.settlement.case import CASE_TABLES
+from protocols.settlement.inputs import Inputs, complete
 
 SITE_SUMS = "site_sums"
 """The key of the result in `Case.tables`. Fractions are stored as hexadecimal text, which has no length limit."""

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from protocols.allocation import AMOUNTS, LINE_KEY
+from protocols.settlement.allocation import AMOUNTS, LINE_KEY
 
 
 def compare(a: pl.DataFrame, b: pl.DataFrame) -> pl.DataFrame:

@@ -11,8 +11,8 @@ from fractions import Fraction
 import highspy
 import numpy as np
 
+from protocols.procurement.relief import Block, Candidate, Coverage
 from protocols.refusals import Refused
-from protocols.relief import Block, Candidate, Coverage
 
 RUNNERS_UP = 3
 MOST_FORCED = 40

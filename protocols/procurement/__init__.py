@@ -1,0 +1,1 @@
+"""Choosing among MRA offers and the RMR unit (3.14.4.1)."""
