@@ -8,10 +8,10 @@ from collections.abc import Callable
 from django.conf import settings
 
 from core.acts import writing
-from core.jobs import drain
 from core.models.jobs import Job
 from mustrun.demo import chapters
 from mustrun.demo.cast import USERS, create_cast
+from mustrun.demo.jobs import do_jobs
 from protocols.refusals import Refused
 
 __all__ = ["USERS", "build_demo", "ensure_demo"]
@@ -27,7 +27,7 @@ def build_demo(password: str, report: Callable[[str], None] = lambda step: None)
         for chapter in sorted(modules, key=lambda module: module.ORDER):
             report((chapter.__doc__ or "").splitlines()[0])
             chapter.build(demo)
-            drain(documents=False)
+            do_jobs()
         if failed := Job.objects.filter(status="failed").first():
             raise Refused(f"The demo could not be built. {failed}: {failed.error}")
 

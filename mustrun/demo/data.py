@@ -8,14 +8,12 @@ from decimal import Decimal
 from typing import Any
 
 from core.files import receive
-from core.jobs import drain, run
-from core.models.base import about
-from core.models.jobs import Job
 from formats.frames import from_rows
 from formats.writing import csv_chunks
 from market.models.uploads import Upload
 from market.services.uploads import load_upload, upload_file
 from mustrun.demo.cast import Demo
+from mustrun.demo.jobs import do_jobs
 from protocols.calendar import DAY, Hour, hours
 from protocols.refusals import Refused
 from protocols.tables import Table
@@ -57,15 +55,9 @@ def upload(demo: Demo, table: Table, name: str, rows: list[Row], *, by: str = "s
     day = max(row["date"] for row in rows) + DAY
     content = b"".join(csv_chunks(table, [from_rows(table, rows)]))
     sent = upload_file(demo.act(by, day), table=table.name, file=receive(name, content))
-    drain(documents=False)
+    do_jobs()
     sent.refresh_from_db()
     if sent.problems:
         raise Refused(f"The demo's {name} was refused: {sent.problems}")
-    load_upload(sent, demo.act("staff"))
+    load_upload(sent, demo.act("staff", sent.updated_at))
     return sent
-
-
-def render_pdfs(record: Any) -> None:
-    """For a record that is signed next. All other PDFs wait for the site's worker."""
-    for queued in Job.objects.filter(kind="render", status="queued", **about(record)):
-        run(queued.pk)

@@ -64,7 +64,7 @@ def settle_run(attempt: Attempt) -> None:
     with writing():
         if not parts.is_wanted(attempt, attempt.job.pk):
             return
-        _begin(run, Act(None))
+        _begin(run, attempt.act)
     with _failing_if_refused(attempt):
         attempt.report(2, "Freezing the inputs")
         frozen = freeze(run.run, run.first_day.replace(day=1))
@@ -97,7 +97,7 @@ def join_parts(attempt: Attempt) -> None:
         if not parts.is_wanted(attempt, batch):
             return
         if run.status == "failed":
-            _resume(run, Act(None))
+            _resume(run, attempt.act)
     with _failing_if_refused(attempt):
         _keep(attempt, parts.frozen_by(batch), parts.join(run, batch))
 

@@ -1,10 +1,10 @@
 """a backtest and a chosen baseline method"""
 
-from core.jobs import drain
 from mra.models.agreements import Mra
 from mra.services.backtests import choose_method, start_backtest
 from mustrun.demo.cast import Demo
 from mustrun.demo.chapters.market import FIRST_MONTH
+from mustrun.demo.jobs import do_jobs
 from protocols.calendar import DAY
 
 ORDER = 25
@@ -15,6 +15,6 @@ def build(demo: Demo) -> None:
     ranked = start_backtest(
         demo.act("staff", day), mra=Mra.objects.get(resource__code="ASH_RETAIL"), last_day=day - DAY
     )
-    drain(documents=False)
+    do_jobs()
     ranked.refresh_from_db()
     choose_method(ranked, demo.act("staff", day + DAY), method=ranked.scores[0]["method"])

@@ -3,10 +3,10 @@
 from decimal import Decimal
 
 from agreements.models.agreements import Agreement
-from core.jobs import drain
 from mustrun.demo.cast import Demo
 from mustrun.demo.chapters.ended_unit import UNIT
 from mustrun.demo.chapters.settlement import issue_notices, pay
+from mustrun.demo.jobs import do_jobs
 from protocols.calendar import DAY
 from rmr.models.agreements import RmrUnit
 from rmr.services.review_expenses import record_review_expense
@@ -34,7 +34,7 @@ def close_out(demo: Demo, agreement: Agreement) -> None:
     set_overpayments(closeout, staff, overpayments=[row])
     group = invoice_closeout(closeout, staff)
     assert isinstance(group, InvoiceSet)
-    drain(documents=False)
+    do_jobs()
     issue_set(group, demo.act("admin"))
     issue_notices(demo, closeout, demo.today)
     pay(demo, group.invoices.get(qse__code="QBIRCH"))

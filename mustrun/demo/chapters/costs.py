@@ -4,7 +4,6 @@ from datetime import date
 from decimal import Decimal as D
 
 from core.files import receive
-from core.jobs import drain
 from costs.models.reports import MakeWholeReport
 from costs.services import filings, procedures, proxies
 from costs.services.fuels import name_coal_source
@@ -19,6 +18,7 @@ from market.services.uploads import load_upload, upload_file
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
 from mustrun.demo.chapters import rmr_unit
+from mustrun.demo.jobs import do_jobs
 from protocols.calendar import DAY, HOUR, Hour, day_start
 from protocols.costs.tables import COAL_PRICES, COST_SETTINGS, MAKE_WHOLE_PAYMENTS, RUC_COMMITMENTS
 from protocols.settlement.apart_tables import RUC_DECOMMITMENTS, STARTS
@@ -112,7 +112,7 @@ def publish_rules(demo: Demo) -> None:
     paid = f"ASPEN_2,{act.today.year - 1}-08-20,-412300,-38400,-5150"
     text = f"resource,date,ruc_amount,decommitment_amount,cancellation_amount\n{paid}\n"
     sent = upload_file(act, table=MAKE_WHOLE_PAYMENTS.name, file=receive("make-whole-payments.csv", text.encode()))
-    drain(documents=False)
+    do_jobs()
     load_upload(sent, act)
     if (meeting := date(demo.today.year, 4, 15)) < demo.today:
         present_report(MakeWholeReport.objects.get(), demo.act("staff", meeting), presented_on=meeting)

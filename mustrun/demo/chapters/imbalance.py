@@ -3,10 +3,10 @@
 from datetime import date
 from decimal import Decimal as D
 
-from core.jobs import drain
 from core.models.holidays import business_days
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
+from mustrun.demo.jobs import do_jobs
 from protocols.calendar import Hour
 from protocols.settlement import apart_tables as t
 from settlement.services.runs import approve_run, publish_run, start_run
@@ -46,6 +46,6 @@ def build(demo: Demo) -> None:
     data.upload(demo, t.RESERVE_DISCOUNTS, "discounts.csv", [{"date": DAY, "sys_gen_discfactor": D("0.97")}])
     due = business_days().statement_date(DAY, "true-up")
     run = start_run(demo.act("staff", due), run="true-up", first_day=DAY, last_day=DAY)
-    drain(documents=False)
+    do_jobs()
     approve_run(run, demo.act("admin", due))
     publish_run(run, demo.act("admin", due))

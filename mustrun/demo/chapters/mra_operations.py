@@ -6,7 +6,6 @@ from typing import Any
 
 from agreements.services import misconduct
 from core.files import receive
-from core.jobs import drain
 from formats.frames import from_rows
 from market.services.resources import add_site
 from market.services.uploads import check, load_table
@@ -21,6 +20,7 @@ from mustrun.demo import data
 from mustrun.demo.cast import Demo
 from mustrun.demo.chapters.market import FIRST_MONTH
 from mustrun.demo.chapters.mras import MRAS, SITES, usual_kwh
+from mustrun.demo.jobs import do_jobs
 from protocols.calendar import CPT, DAY, Hour, days, hours, hours_of, is_usual_holiday
 from protocols.mra.telemetry import TELEMETRY
 from protocols.settlement import case
@@ -206,7 +206,7 @@ def _reports(demo: Demo, mras: dict[str, Mra], recorded: list[Event]) -> None:
         )
     )
     made = [(reports.prepare_report(demo.act("staff", day), **values), day, issued) for day, issued, values in wanted]
-    drain(documents=False)
+    do_jobs()
     for report, day, issued in made:
         if issued:
             reports.issue_report(report, demo.act("staff", day))
@@ -233,7 +233,7 @@ def build(demo: Demo) -> None:
     _time_away(demo, mras)
     _forced_outage(demo, mras[PINE])
     recorded = [_event(demo, mras[name], kind, _day(demo, month, n), shares) for name, kind, month, n, shares in EVENTS]
-    drain(documents=False)
+    do_jobs()
     _misconduct(demo, recorded)
     _reports(demo, mras, recorded)
     called_off = _at(_day(demo, -4, 20), 13, 5)

@@ -7,7 +7,6 @@ from typing import Any
 from core.acts import Act
 from core.deadlines import waive_deadline
 from core.files import receive
-from core.jobs import drain
 from core.services.people import add_participant
 from market.models.resources import Resource, Site
 from market.services.resources import add_resource, edit_site
@@ -21,6 +20,7 @@ from mra.services.evaluations import evaluate_offers
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
 from mustrun.demo.chapters.nsos import board_decides
+from mustrun.demo.jobs import do_jobs
 from protocols.calendar import DAY, day_start
 from rmr.models.nsos import NsoUnit
 from rmr.services import nso_clock
@@ -125,7 +125,7 @@ def _awarded(demo: Demo) -> None:
         shift_factors=[{"candidate": name, "constraint": constraint, "shift_factor": n} for name, n in factors.items()],
         transmission=[line | {"constraint": constraint, "ready_on": rfp.start_date + 200 * DAY}],
     )
-    drain(documents=False)
+    do_jobs()
     evaluation.refresh_from_db()
     chosen, act = evaluation.choice["keys"], demo.act("staff", demo.ago(12))
     awards.recommend_award(evaluation, demo.act("staff", demo.ago(26)), chosen=chosen)
@@ -172,7 +172,7 @@ def _in_evaluation(demo: Demo) -> None:
     factors.append({"candidate": RMR_UNIT, "constraint": need["constraint"], "shift_factor": Decimal("-0.3")})
     unit = {"rmr_capacity_mw": 90, "rmr_eligible_cost": 950_000, "rmr_heat_rate": 12, "rmr_startup_fuel_mmbtu": 400}
     evaluate_offers(rfp, demo.act("staff", demo.ago(2)), **ASSUMED, **unit, shift_factors=factors)
-    drain(documents=False)
+    do_jobs()
 
 
 def _open(demo: Demo) -> None:

@@ -7,7 +7,6 @@ import polars as pl
 
 from core.files import receive
 from core.forms.tables import ReceivedTable, rows_of
-from core.jobs import drain
 from formats.frames import from_rows
 from formats.writing import csv_chunks
 from market.data import uploaded
@@ -16,6 +15,7 @@ from market.services.notices import issue_notice, topic_of
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
 from mustrun.demo.chapters.market import FIRST_MONTH
+from mustrun.demo.jobs import do_jobs
 from protocols.calendar import DAY, day_of, day_start, month_end
 from protocols.exact import cents
 from protocols.settlement import case
@@ -37,7 +37,7 @@ RESETTLED = -4
 
 
 def publish(demo: Demo, run: Run, day: date, reason: str = "") -> None:
-    drain(documents=False)
+    do_jobs()
     approve_run(run, demo.act("admin", day))
     publish_run(run, demo.act("admin", day, reason))
 

@@ -1,6 +1,5 @@
 """preliminary reviews of prospective sites"""
 
-from core.jobs import drain
 from formats.frames import from_rows
 from market.services.resources import add_site
 from market.services.uploads import check, load_table
@@ -9,6 +8,7 @@ from mra.services.reviews import release_review, request_review
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
 from mustrun.demo.chapters.mras import SITES
+from mustrun.demo.jobs import do_jobs
 from protocols.calendar import hours
 from protocols.settlement import case
 
@@ -34,7 +34,7 @@ def build(demo: Demo) -> None:
     listed = [first, second, third, "1000-0090", *SITES["FIR_ENGINES"]]
     review = request_review(demo.act("qse-alder", demo.ago(6)), rfp=rfp, name="Oak Bend warehouses", sites=listed)
     request_review(demo.act("qse-birch", demo.ago(1)), rfp=rfp, name="Oak Hill ice plant", sites=[second])
-    drain(documents=False)
+    do_jobs()
     release_review(
         review, demo.act("staff", demo.ago(4)), remarks="None of these sites is suspended from another service."
     )

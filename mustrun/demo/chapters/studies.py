@@ -3,10 +3,10 @@
 from decimal import Decimal
 
 from agreements.services.agreements import confirm_agreement
-from core.jobs import drain
 from market.services.resources import add_resource
 from mra.services.agreements import add_mra, enter_mra_agreement
 from mustrun.demo.cast import Demo
+from mustrun.demo.jobs import do_jobs
 from protocols.calendar import DAY, month_end, months
 from settlement.models.runs import Statement
 from settlement.services.studies import start_study
@@ -44,4 +44,4 @@ def build(demo: Demo) -> None:
         outages=[{"resource": "ASH_RETAIL", "first_day": month + 7 * DAY, "last_day": month + 13 * DAY}],
     )
     start_study(demo.act("staff"), kind="supplemental", title="The PJM five-bus case with an RMR unit", example=True)
-    drain(documents=False)
+    do_jobs()

@@ -7,11 +7,11 @@ from agreements.models.agreements import Agreement
 from agreements.models.changes import Amendment
 from agreements.services import amendments, assignments, breaches, misconduct, terminations, terms
 from agreements.services.legal_texts import load_legal_text
-from core.jobs import drain
 from mra.models.agreements import Mra
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
 from mustrun.demo.chapters.rmr_unit import CAPACITY_MW, UNIT, is_instructed
+from mustrun.demo.jobs import do_jobs, render_pdfs
 from protocols.calendar import DAY, hours, month_end
 from protocols.settlement import case
 from rmr.models.agreements import RmrUnit
@@ -27,7 +27,7 @@ def _failed_starts(demo: Demo, agreement: Agreement) -> None:
     data.upload(demo, case.GENERATION, "bayou-5-generation-corrected.csv", rows)
     ahead = data.hourly(demo.today, demo.ago(-6), lambda hour: {"unit": UNIT, "available": True, "hsl_mw": CAPACITY_MW})
     data.upload(demo, case.RMR_HOURS, "bayou-5-cop-this-week.csv", ahead)
-    drain(documents=False)
+    do_jobs()
     older, newer = (agreement.misconduct.get(date=day) for day in days)
     misconduct.respond(older, demo.act("owner"), response="A feedwater pump tripped during startup, without warning.")
     misconduct.excuse(older, demo.act("staff"), decision="The plant's logs show that the fault could not be foreseen.")
@@ -65,7 +65,7 @@ def _amendments(demo: Demo, agreement: Agreement) -> None:
     purpose = "ERCOT rejected the spare rotor in the budget update, so the target is lower from then on."
     done = propose(agreement, "staff", 30, "target_availability_pct", "88", 3, kind="budget", purpose=purpose)
     amendments.send_amendment_for_signature(done, demo.act("staff", demo.ago(28)))
-    data.render_pdfs(done)
+    render_pdfs(done)
     amendments.sign_amendment(done, demo.act("owner", demo.ago(27)), name="Demo owner", title="Plant manager")
     amendments.sign_amendment_for_ercot(done, demo.act("admin", demo.ago(26)), name="Demo admin", title="Officer")
     amendments.post_amendment(done, demo.act("staff", demo.ago(24)))

@@ -1,11 +1,11 @@
 """a TDSP's meter files"""
 
 from core.files import receive
-from core.jobs import drain
 from market.models.resources import Site
 from market.services.uploads import upload_file
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
+from mustrun.demo.jobs import do_jobs
 
 ORDER = 90
 DAYS_AGO = 3
@@ -20,4 +20,4 @@ def build(demo: Demo) -> None:
     for name, heading in (("afternoon-reads.csv", "Usage"), ("afternoon-reads-kwh.csv", "Usage (kWh)")):
         file = receive(name, f"ESI ID,Interval Start,{heading}\n{rows}".encode())
         upload_file(demo.act("tdsp", demo.ago(1)), table="meter", file=file)
-        drain(documents=False)
+        do_jobs()

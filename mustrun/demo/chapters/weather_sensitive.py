@@ -5,7 +5,6 @@ from decimal import Decimal
 
 from agreements.services.agreements import confirm_agreement
 from core.deadlines import waive_deadline
-from core.jobs import drain
 from formats.frames import from_rows
 from market.services.resources import add_resource
 from market.services.uploads import check, load_table
@@ -17,6 +16,7 @@ from mra.services.weather import fit_weather, record_waiver
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
 from mustrun.demo.chapters.market import FIRST_MONTH
+from mustrun.demo.jobs import do_jobs
 from protocols.calendar import CPT, DAY, BusinessDays, Hour, hours_of, months
 from protocols.settlement import case
 
@@ -70,7 +70,7 @@ def build(demo: Demo) -> None:
         for deadline in EVENT_REPORT.on(test):
             waive_deadline(deadline, demo.act("admin", day + DAY, "The weather fit reports these tests together."))
         request_baselines(test, demo.act("staff", day + 2 * DAY), method="meter-before")
-    drain(documents=False)
+    do_jobs()
     act = demo.act("staff", days[-1] + 10 * DAY)
     fit = fit_weather(act, mra=mra, peak_temperature_f=Decimal(PEAK_F))
     if fit.status == "fitted":
