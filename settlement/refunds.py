@@ -41,7 +41,7 @@ def items_now(closeout: Closeout) -> list[Row]:
             "id": item.pk,
             "description": item.description,
             "macrs_class": item.macrs_class,
-            "in_service": str(item.placed_in_service or item.added_on or start),
+            "in_service": str(item.placed_in_service_on or item.added_on or start),
             "start_date": str(start),
             "stop_date": str(stop),
             "repaid": str(sum(Decimal(row["refund"]) for row in earlier if row["id"] == item.pk)),

@@ -61,7 +61,7 @@ class CapitalRowForm(RecordForm):
 class NewCapitalItemForm(CapitalRowForm):
     class Meta(RecordForm.Meta):
         model = CapitalItem
-        fields = [*CapitalItem.ESTIMATES, "resource", "placed_in_service"]
+        fields = [*CapitalItem.ESTIMATES, "resource", "placed_in_service_on"]
 
     def prepare(self) -> None:
         if self.record:
@@ -71,7 +71,7 @@ class NewCapitalItemForm(CapitalRowForm):
 class CapitalItemForm(CapitalRowForm):
     class Meta(RecordForm.Meta):
         model = CapitalItem
-        fields = [*CapitalItem.ESTIMATES, "placed_in_service", "actual_cost", "reclassified"]
+        fields = [*CapitalItem.ESTIMATES, "placed_in_service_on", "actual_cost", "reclassified"]
 
 
 class AmendmentForm(Form):

@@ -26,7 +26,7 @@ class CapitalItem(Record):
     life_years = NumberField("estimated life (years)", validators=POSITIVE)
     salvage_value = MoneyField("estimated salvage value ($)", default=Decimal(0))
     macrs_class = models.PositiveSmallIntegerField("MACRS class", choices=MACRS_CLASSES, null=True, blank=True)
-    placed_in_service = models.DateField(null=True, blank=True)
+    placed_in_service_on = models.DateField("placed in service on", null=True, blank=True)
     actual_cost = MoneyField("actual cost ($)", null=True, blank=True, validators=NOT_NEGATIVE)
     added_on = models.DateField("added during the term on", null=True, blank=True)
     reclassified = MoneyField(

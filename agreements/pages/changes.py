@@ -182,7 +182,7 @@ CAPITAL_ITEMS = Collection(
     empty="No capital items. They come from a budget, an offer or an amendment.",
     key=["description"],
     columns=["agreement", "cost", "life_years", "salvage_value"],
-    fields=["resource", "macrs_class", "placed_in_service", "actual_cost", "added_on", "reclassified"],
+    fields=["resource", "macrs_class", "placed_in_service_on", "actual_cost", "added_on", "reclassified"],
     actions=[Action(capital.update_capital_item, forms.CapitalItemForm)],
     **_OF_AN_AGREEMENT,
 )

@@ -53,7 +53,7 @@ class MraTerms(Record):
 
 
 class MonthTerms(Record):
-    """A new field also needs its name in `TERMS` and its column in `protocols.procurement.offer_tables.OFFER_MONTHS`."""
+    """A new field also needs its name in `TERMS` and its column in `offer_tables.OFFER_MONTHS`."""
 
     month = MonthField()
     hours_ending = models.CharField(max_length=100, help_text="Such as 7-10,13-21")

@@ -27,11 +27,11 @@ MOST_OF_A_KIND = 4
 
 def deadline_table(deadlines: Sequence[Deadline], *, parties: bool = False) -> Table:
     rows = [
-        [Link(each.title, href(each)), timeliness(each), each.due_at, subject_of(each), each.section]
-        + ([each.party or "ERCOT"] if parties else [])
+        [Link(each.title, href(each)), timeliness(each), each.due_at, subject_of(each), each.section, owed_by]
         for each in deadlines
+        for owed_by in [(each.party or "ERCOT") if parties else None]
     ]
-    return Table(["Obligation", "When", "Due", "For", "Protocols", *(["Owed by"] if parties else [])], rows)
+    return Table(["Obligation", "When", "Due", "For", "Protocols", "Owed by"], rows)
 
 
 @dataclass(frozen=True)

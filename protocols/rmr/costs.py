@@ -109,7 +109,7 @@ BUDGET_LINES = Table(
         Column("salvage_value", "number", False, about="For capital: dollars at the end of the term."),
         Column("macrs_class", "integer", False, about="For capital: the MACRS class, 3, 5, 7, 10, 15 or 20."),
         Column("install_days", "integer", False, about="For capital: the time to install it."),
-        Column("placed_in_service", "date", False, about="For capital: when the work should be complete."),
+        Column("placed_in_service_on", "date", False, about="For capital: when the work should be complete."),
     ),
     ("item", "month"),
 )

@@ -256,14 +256,14 @@ class BudgetItem(Line):
         "MACRS class", choices=[(years, f"{years}-year") for years in MACRS_CLASSES], null=True, blank=True
     )
     install_days = models.PositiveSmallIntegerField("days to install", null=True, blank=True)
-    placed_in_service = models.DateField("complete on", null=True, blank=True)
+    placed_in_service_on = models.DateField("complete on", null=True, blank=True)
     decision = models.CharField(max_length=12, choices=list(DECISIONS.items()), blank=True)
     comment = models.TextField("ERCOT's comment", blank=True)
     answer = models.TextField("owner's answer", blank=True)
 
     readers = as_parent("proposal", "rmr.BudgetVersion")
     ALTERNATIVE = ("choice", "option", "benefits", "availability_impact", "recommended")
-    CAPITAL = ("life_years", "salvage_value", "macrs_class", "install_days", "placed_in_service")
+    CAPITAL = ("life_years", "salvage_value", "macrs_class", "install_days", "placed_in_service_on")
     PROPOSED = (*Line.KIND, *ALTERNATIVE, *CAPITAL)
 
     class Meta:

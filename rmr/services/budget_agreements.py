@@ -23,7 +23,9 @@ NEED_FOUND = Check("rmr-agreement-needed", "3.14.1.2", "An RMR agreement is for 
 
 def capital_terms(item: BudgetItem) -> dict[str, Any]:
     """The fields of a `CapitalItem`, other than its cost."""
-    return {name: getattr(item, name) for name in ("life_years", "salvage_value", "macrs_class", "placed_in_service")}
+    return {
+        name: getattr(item, name) for name in ("life_years", "salvage_value", "macrs_class", "placed_in_service_on")
+    }
 
 
 def _monthly_terms(budget: Budget, rule: str, effective: date) -> list[dict[str, Any]]:
