@@ -1,8 +1,8 @@
 """A collection's records as JSON."""
 
 import dataclasses
-from collections.abc import Mapping
-from functools import cache
+from collections.abc import Callable, Mapping
+from functools import cache, partial
 from typing import Any
 
 from django.db import models
@@ -59,22 +59,24 @@ def _value(attribute: Attribute, record: Any) -> Any:
 
 
 class _Value(serializers.Field):
-    def __init__(self, attribute: Attribute, model: Any, protected: bool) -> None:
+    """`shape` gives its schema, which is worked out when it is first needed."""
+
+    def __init__(self, attribute: Attribute, shape: Callable[[], shapes.Schema], protected: bool) -> None:
         super().__init__(source="*", read_only=True)
-        self.attribute, self.model, self.protected = attribute, model, protected
+        self.attribute, self.shape, self.protected = attribute, shape, protected
 
     def to_representation(self, record: Any) -> Any:
         item: Any = self.parent
         if self.protected and not item.is_insider(record):
             return None
-        return _json(self.context["request"], _value(self.attribute, record))
+        return shapes.fitted(_json(self.context["request"], _value(self.attribute, record)), self.shape())
 
 
 class _ValueSchema(OpenApiSerializerFieldExtension):
     target_class = _Value
 
     def map_serializer_field(self, auto_schema: Any, direction: Any) -> shapes.Schema:
-        schema = shapes.of_attribute(self.target.attribute, self.target.model)
+        schema = self.target.shape()
         if not self.target.protected:
             return schema
         return shapes.or_null(schema) | {
@@ -132,7 +134,11 @@ def _fields(collection: Collection, costly: bool) -> dict[str, Any]:
             raise ValueError(f"Two attributes of {collection.slug} have the key {each.key}. Give one `called`.")
         keyed[each.key] = each
     return {
-        key: _Value(each, model, protected=bool(model.insiders) and each.name not in open_names)
+        key: _Value(
+            each,
+            cache(partial(shapes.of_attribute, each, model)),
+            protected=bool(model.insiders) and each.name not in open_names,
+        )
         for key, each in keyed.items()
         if key not in _OWN_KEYS and each.costly == costly and not each.page_only
     }

@@ -178,3 +178,13 @@ def of_attribute(attribute: Attribute, model: Any) -> Schema:
     else:
         schema = next((schema for kind, schema in _FIELDS if isinstance(source, kind)), {})
     return {"description": about} | (or_null(schema) if optional else schema)
+
+
+def fitted(value: Any, schema: Schema) -> Any:
+    """An exact number is a string even where it is held as an int, as a sum of nothing is."""
+    if isinstance(value, list):
+        return [fitted(each, schema.get("items", {})) for each in value]
+    if isinstance(value, dict):
+        known, other = schema.get("properties", {}), schema.get("additionalProperties", {})
+        return {key: fitted(each, known.get(key, other)) for key, each in value.items()}
+    return str(value) if type(value) is int and schema.get("format") == "decimal" else value

@@ -43,6 +43,11 @@ def test_an_annotation_gives_a_json_type(hint, expected):
     assert shapes.of_type(hint) == expected
 
 
+def test_an_exact_number_is_a_string_even_when_whole_and_a_count_is_not():
+    schema = shapes.array(shapes.whole(mw=shapes.DECIMAL, sites=shapes.INTEGER))
+    assert shapes.fitted([{"mw": 10, "sites": 3}], schema) == [{"mw": "10", "sites": 3}]
+
+
 def test_a_value_is_nullable_only_if_the_way_to_it_can_end():
     assert "nullable" not in shapes.of_attribute(Attribute("due_at"), Deadline)
     assert shapes.of_attribute(Attribute("party__code"), Deadline)["nullable"]

@@ -183,16 +183,16 @@ def send_foreign_ids():
                 for other in _foreign(who, field.queryset.model)[:3]:
                     tried.add(f"{route.name} {name}")
                     body = {rows: [{name: other.pk}]} if rows else {name: other.pk}
-                    if not _refused_at(who, route, record, body, rows or name):
+                    if not _refused_at(who, route, record, body, rows or name, field.error_messages["invalid_choice"]):
                         faults.append(f"{who.name} may send {other} as {name} to {route.name}")
     return {"faults": faults, "fields": sorted(tried)}
 
 
-def _refused_at(who, route, record, body, name):
+def _refused_at(who, route, record, body, name, words):
     """Where the demo has no record at the right stage, the form is asked directly."""
     answer = who.ask("POST", dict(route.requests(record and record.pk))["POST"], body)
     if answer.status_code == 409:
         messages = route.action.build(who.user, record, body).errors.get(name, [])
     else:
         messages = [each["message"] for each in answer.json().get("problems", []) if each["field"] == name]
-    return any("open to you" in each for each in messages)
+    return any(str(words) in each for each in messages)

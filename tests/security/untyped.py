@@ -13,15 +13,14 @@ def _gaps(schema, place):
 
 def untyped():
     from core.api.serializers import detail_serializer_of
-    from core.api.shapes import of_attribute
     from core.collections import COLLECTIONS
 
     return [
         gap
         for collection in COLLECTIONS.values()
         for key, field in detail_serializer_of(collection)().fields.items()
-        if hasattr(field, "attribute")
-        for gap in _gaps(of_attribute(field.attribute, collection.model), f"{collection.slug} {key}")
+        if hasattr(field, "shape")
+        for gap in _gaps(field.shape(), f"{collection.slug} {key}")
     ]
 
 
