@@ -19,7 +19,6 @@ KINDS = {"qse": "qse", "owner": "resource_entity", "tdsp": "tdsp"}
 REACH = NONE, OWN, SOME, ALL = "-", "own", "some", "all"
 API = "api/v1/"
 
-_KIND_HELD_BY = KINDS | {"asker": "qse"}
 _PROBE_ID = 987_654_321
 
 
@@ -116,7 +115,7 @@ def _reach_of_condition(node, role):
         return _reach_of_condition(value.where, role)
     if value != _PROBE_ID:
         return SOME
-    return OWN if _KIND_HELD_BY.get(node.lhs.target.name, KINDS.get(role)) == KINDS.get(role) else NONE
+    return OWN if KINDS.get(node.lhs.target.name, KINDS.get(role)) == KINDS.get(role) else NONE
 
 
 @cache

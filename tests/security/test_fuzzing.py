@@ -4,7 +4,6 @@ import os
 
 import pytest
 
-from tests.security.extras import add_missing_records
 from tests.security.extremes import try_limits
 from tests.security.fuzzing import fuzz
 from tests.security.market import THOROUGH, run
@@ -13,7 +12,6 @@ pytestmark = [pytest.mark.long, pytest.mark.xdist_group("fuzzing")]
 
 
 def fuzz_the_demo(examples, seed):
-    add_missing_records()
     return fuzz(examples, seed) | {"limits": try_limits(1 if THOROUGH else 6)}
 
 

@@ -3,7 +3,6 @@
 import pytest
 
 from tests.security import conformance, leaks, refusals
-from tests.security.extras import add_missing_records
 from tests.security.market import run
 from tests.security.routes import NONE, ROLES, routes
 from tests.security.table import differences, stored
@@ -36,7 +35,6 @@ def test_admins_can_do_what_staff_can():
 
 
 def try_everything():
-    add_missing_records()
     return {
         "doors": refusals.try_closed_doors(),
         "ids": leaks.send_foreign_ids(),
