@@ -138,13 +138,15 @@ class Imbalance:
         def cells(name: str, among: list[Row] = rows) -> list[Quantity]:
             return [own(name, row) for row in among if row[name.lower()] is not None]
 
+        def counted(name: str, out: dict[str, str], among: list[Row] = rows) -> list[Quantity]:
+            return [
+                given(name, 0, f"Left out: {out[each.where]}", each.where) if out[each.where] else each
+                for each in cells(name, among)
+            ]
+
         def discounted(declared: Formula, out: dict[str, str] = why) -> Quantity:
             name = list(declared.arguments)[1]
-            counted = [
-                given(name, 0, f"Left out: {out[each.where]}", each.where) if out[each.where] else each
-                for each in cells(name)
-            ]
-            return declared(SYS_GEN_DISCFACTOR=factor, **{name: counted})
+            return declared(SYS_GEN_DISCFACTOR=factor, **{name: counted(name, out)})
 
         limits, output, short = [], [], []
         for row in (row for row in rows if row["kind"] in GENERATORS):
@@ -182,12 +184,13 @@ class Imbalance:
                 SYS_GEN_DISCFACTOR=factor, **{name: cells(name, contracted) for name in ("HRRADJ", "HRUADJ", "HNSADJ")}
             ),
         )
+        steady = [row for row in rows if row["kind"] not in ("wind", "other_intermittent")]
         standing_by = self._off_line_capacity(
             hour,
             interval,
             SYS_GEN_DISCFACTOR=factor,
-            RTCST30HSL=cells("RTCST30HSL", [row for row in rows if row["kind"] not in ("wind", "other_intermittent")]),
-            RTOFFNSHSL=cells("RTOFFNSHSL"),
+            RTCST30HSL=counted("RTCST30HSL", instructed, steady),
+            RTOFFNSHSL=counted("RTOFFNSHSL", instructed),
             RTCLRNS=non_spin,
         )
         bought_back = f.RTRUCRESP(RTRUCASA=cells("RTRUCASA", [row for row in rows if row["ruc"] == "opted_out"]))

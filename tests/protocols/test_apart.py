@@ -157,6 +157,12 @@ def test_a_deployed_load_takes_its_responsibility_with_it_once():
     assert apart(case) == []
 
 
+def test_an_instructed_unit_that_is_still_off_line_is_not_paid_for_its_non_spin():
+    hour = next(row["hour_ending"] for row in rows(worked(), "rmr_hours") if row["instructed"])
+    unit = {"resource": UNIT["unit"], "kind": "generation", "status": "OFFNS", "rtoffnshsl": 5, "rtasoffr": 5}
+    assert apart(reserves(unit | {"hnsadj": 20}, case=worked(), qse=UNIT["qse"], hour=hour, owed=20)) == []
+
+
 def test_imbalance_ends_with_co_optimization():
     case = Case("initial", date(2025, 12, 4), date(2025, 12, 5), {})
     assert apart(reserves(GAS, case=case, day=case.first_day))
