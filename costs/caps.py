@@ -99,8 +99,9 @@ def profile_of(code: str) -> CostProfile:
 
 def caps_under(profile: CostProfile, filing: VerifiableCost | None, day: date) -> ResourceCaps:
     """The caps that a filing gives, whether or not it is in force. A reference is priced at this Resource's indices."""
+    profile = profile.on(day)
     prices, theirs = prices_for(profile, day), filing and filing.reference
-    reference = ResourceCaps(day, vars(theirs.resource.cost_profile), prices, vars(theirs)) if theirs else None
+    reference = ResourceCaps(day, vars(theirs.resource.cost_profile.on(day)), prices, vars(theirs)) if theirs else None
     return ResourceCaps(day, vars(profile), prices, vars(filing) if filing else None, reference=reference)
 
 
@@ -111,6 +112,4 @@ def caps_on(profile: CostProfile, day: date) -> ResourceCaps:
         return replace(caps_under(profile, standing.filing, day), lapsed=standing.lapsed)
     since = contract["start_date"].replace(day=1)
     estimate = CostEstimate.objects.filter(resource=resource, status="approved", month__range=(since, day)).first()
-    return ResourceCaps(
-        day, vars(profile), prices_for(profile, day), None, contract, vars(estimate) if estimate else None
-    )
+    return replace(caps_under(profile, None, day), contract=contract, estimate=vars(estimate) if estimate else None)

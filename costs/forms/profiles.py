@@ -43,6 +43,13 @@ class ProfileForm(RecordForm):
 
 
 class EditProfileForm(ProfileForm):
+    effective_on = DateField(
+        label="In force from",
+        required=False,
+        help_text="Today, if left blank. To correct a mistake, give the first Operating Day that it affects.",
+    )
+    sections = {"The change": ["effective_on"], **SECTIONS}
+
     class Meta(ProfileForm.Meta):
         fields = FIELDS[1:]
 

@@ -1,3 +1,4 @@
+from datetime import date
 from decimal import Decimal
 
 from django.db import models
@@ -63,6 +64,7 @@ class CostProfile(Record):
     offer_floor = NumberField("its own offer floor ($/MWh)", null=True, blank=True)
     offer_cap = NumberField("its own offer cap ($/MWh)", null=True, blank=True)
     filed_by_owner = models.BooleanField("its Resource Entity files its costs", default=False)
+    effective_on = models.DateField("in force from", null=True, blank=True)
 
     readers = ERCOT | PARTIES
 
@@ -71,3 +73,9 @@ class CostProfile(Record):
 
     def __str__(self) -> str:
         return f"{self.resource.code} cost profile"
+
+    def on(self, day: date) -> "CostProfile":
+        """The latest version that is in force on the day. The first one has no date, and covers all earlier days."""
+        if not self.effective_on or self.effective_on <= day:
+            return self
+        return self.history.exclude(effective_on__gt=day).latest("version").instance

@@ -1,6 +1,7 @@
 """Staff register what a Resource's caps depend on."""
 
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from core.access import STAFF, SYSTEM
@@ -48,8 +49,11 @@ def add_profile(act: Act, **values: Any) -> CostProfile:
 
 
 @transition(CostProfile, "edit")
-def edit_profile(profile: CostProfile, act: Act, **values: Any) -> None:
-    assign(profile, values)
+def edit_profile(profile: CostProfile, act: Act, *, effective_on: date | None = None, **values: Any) -> None:
+    """Earlier days keep the values that they had, so that settling them again gives the same caps."""
+    if effective_on and effective_on > act.today:
+        raise Refused(Problem("Record a change on or after the day on which it takes effect.", "effective_on"))
+    assign(profile, values | {"effective_on": effective_on or act.today})
     refuse_if_any(_problems(profile))
 
 

@@ -30,7 +30,7 @@ def shares_of(year: int) -> list[dict[str, Any]]:
     """The reports that the year's payments call for. Amounts are text."""
     last = date(year, 12, 31)
     paid = uploaded(MAKE_WHOLE_PAYMENTS, date(year, 1, 1), last).frame().fill_null(0)
-    others = list(CostProfile.objects.filter(category="other").values_list("resource__code", flat=True))
+    others = [each.resource.code for each in CostProfile.objects.all() if each.on(last).category == "other"]
     filed = VerifiableCost.objects.filter(status="approved", approved_on__lte=last).order_by("approved_on", "pk")
     ppas = [code for code, ppa in dict(filed.values_list("resource__code", "ppa")).items() if ppa]
     both, ruc = col("dam_amount") + col("ruc_amount"), col("ruc_amount")
@@ -89,7 +89,12 @@ def prepare_report(act: Act) -> None:
 
 _TOO_MUCH = col("cancellation_amount").abs() > col("decommitment_amount").fill_null(0).abs()
 _PART = Rule("cancellation_amount", _TOO_MUCH, "is a part of decommitment_amount, and must not exceed it")
-DataKind(MAKE_WHOLE_PAYMENTS, on_loaded=[requiring([_PART]), lambda upload, act: prepare_report(act)])
+_SIZES = [
+    Rule(each.name, col(each.name).abs() >= 10**12, "must be below a trillion dollars")
+    for each in MAKE_WHOLE_PAYMENTS.columns
+    if each.kind == "number"
+]
+DataKind(MAKE_WHOLE_PAYMENTS, on_loaded=[requiring([_PART, *_SIZES]), lambda upload, act: prepare_report(act)])
 
 
 @transition(MakeWholeReport, "present")

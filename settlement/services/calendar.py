@@ -17,7 +17,7 @@ from settlement.services.runs import retry_run, start_run
 
 CATCH_UP = 14 * DAY
 """Statements that are overdue by more than this are left to staff, so that loading old agreements starts nothing."""
-INPUTS = ("market.", "mra.", "rmr.", "agreements.", "core.participant")
+INPUTS = ("market.", "mra.", "rmr.", "agreements.", "core.participant", "costs.cost", "costs.verifiablecost")
 
 
 def _inputs_changed_since_it_began(run: Run) -> bool:

@@ -32,6 +32,7 @@ from settlement.models.runs import Statement
 from settlement.services.imports import import_case
 from tests.contracts import flat_load, load_rows, rmr_agreement, settled
 from tests.protocols.test_apart import GAS, UNIT, decommitted, reserves, worked
+from tests.settlement.test_calendar import tick
 
 DAY = date(2024, 8, 20)
 STARTS = apart_tables.STARTS
@@ -168,7 +169,7 @@ def test_ppas(cast, oak):
     assert caps(oak, DAY + timedelta(1)) == (3000, 43.5)
 
 
-def test_an_filed_by_owner_only_on_an_affidavit(cast, oak):
+def test_an_owner_files_only_on_an_affidavit(cast, oak):
     with pytest.raises(Forbidden):
         submitted(cast, oak, by="owner", **OWN)
     record_filer(oak, cast.act("staff"), filed_by_owner=True, affidavit=receive("affidavit.txt", b"y"))
@@ -446,6 +447,39 @@ def test_an_imported_case_settles_to_the_same_amounts_apart(cast, api):
     assert files == [amounts_csv(offline.amounts), apart_csv(offline.apart)]
 
 
+def test_a_changed_profile_leaves_earlier_days_as_they_were(cast, api, oak):
+    profile = unit(cast, resource=rmr_agreement(cast, io_a=200, io_b=9).unit.resource)
+    owned = {"resource": profile.resource, "month": date(2024, 8, 1), "startup_om": 5000}
+    proxies.approve_estimate(proxies.submit_estimate(cast.act("owner"), **owned), cast.act("staff"))
+    flat_load(cast, DAY, DAY)
+    hour = {"date": DAY, "hour_ending": 3, "settlement_point": "NODE"}
+    load_rows(cast, case.PRICES, [hour | {"interval": n, "price": 20} for n in (1, 2, 3, 4)])
+    row = {"resource": profile.resource.code, "qse": "QBIRCH", "lsl_mw": 100}
+    load_rows(cast, apart_tables.RUC_DECOMMITMENTS, [hour | row])
+
+    def adjustment(**edit):
+        assert api("staff").patch(f"/api/v1/cost-profiles/{profile.pk}/", edit).status_code == 200
+        return settled(cast, first=DAY, last=DAY).statements.get(qse__code="QBIRCH").totals["RMRAAMT"]
+
+    # 5,000 - (11 x 3 - 20) x 100. At an LSL of 200 MW the heat rate is 10.
+    assert adjustment(lsl_mw=200) == adjustment(effective_on=DAY + timedelta(1)) == "3700.00"
+    assert adjustment(effective_on=DAY) == adjustment(lsl_mw=50) == "4000.00"
+    later = {"effective_on": cast.today + timedelta(1)}
+    assert "takes effect" in api("staff").patch(f"/api/v1/cost-profiles/{profile.pk}/", later).text
+
+
+def test_a_prepared_run_is_tried_again_once_the_profile_that_it_lacked_is_registered(cast):
+    rmr_agreement(cast)
+    flat_load(cast)
+    elm = add_resource(cast.act("staff"), code="ELM", kind="generation_resource", qse=cast.companies["QALDER"])
+    hour = {"date": date(2024, 8, 1), "hour_ending": 3, "settlement_point": "NODE"}
+    load_rows(cast, case.PRICES, [hour | {"interval": n, "price": 20} for n in (1, 2, 3, 4)])
+    load_rows(cast, apart_tables.RUC_DECOMMITMENTS, [hour | {"resource": "ELM", "qse": "QALDER", "lsl_mw": 100}])
+    assert tick(date(2024, 8, 5)) == [("initial", 1, 1, "failed")]
+    unit(cast, resource=elm, category="hydro")
+    assert tick(date(2024, 8, 5)) == [("initial", 1, 1, "calculated")]
+
+
 def test_actual_costs_call_for_a_new_estimate(cast, oak):
     agreement = rmr_agreement(cast)
     profile, act = unit(cast, resource=agreement.unit.resource), cast.act("owner", date(2024, 9, 10))
@@ -460,6 +494,7 @@ def test_actual_costs_call_for_a_new_estimate(cast, oak):
     [
         (apart_tables.RESERVE_DISCOUNTS, {"sys_gen_discfactor": 97}, "at most 1"),
         (tables.MAKE_WHOLE_PAYMENTS, {"resource": "OAK", "cancellation_amount": -1}, "part of decommitment_amount"),
+        (tables.MAKE_WHOLE_PAYMENTS, {"resource": "OAK", "ruc_amount": -(10**12)}, "below a trillion"),
         *(
             (
                 tables.RUC_COMMITMENTS,
