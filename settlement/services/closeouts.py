@@ -15,6 +15,7 @@ from core.documents import attach
 from core.files import Received
 from core.jobs import periodic
 from core.mail import notify
+from core.models.deadlines import Deadline
 from core.workflow import assign, creates, transition
 from market.models.notices import Notice
 from market.services.notices import discard_notice, draft_notice, topic_of
@@ -100,6 +101,27 @@ def set_overpayments(closeout: Closeout, act: Act, *, overpayments: Sequence[Map
     ]
 
 
+def _refund_title(closeout: Closeout) -> str:
+    return f"Refund of contributed capital under {closeout.agreement}"[:300]
+
+
+def _repaid_title(closeout: Closeout) -> str:
+    return f"Contributed capital under {closeout.agreement} has been repaid"[:300]
+
+
+def _discard_draft(closeout: Closeout, title: str, act: Act) -> None:
+    """A draft notice must not go out once it is untrue. One that was issued stands, for staff to correct."""
+    for notice in Notice.objects.filter(topic=topic_of(closeout), title=title, status="draft"):
+        discard_notice(notice, act)
+
+
+def _notice_deadline(closeout: Closeout, act: Act) -> Deadline:
+    """The one that is open, or else a new one: each refund that follows an announced one has its own."""
+    own = LUMP_SUM_NOTICE.on(closeout)
+    waiting = (LUMP_SUM_NOTICE.on(closeout.agreement) | own).filter(status="open").first()
+    return waiting or LUMP_SUM_NOTICE.start(closeout, act, key=f"correction {own.count()}" if own else "")
+
+
 @transition(Closeout, "confirm")
 def confirm_closeout(closeout: Closeout, act: Act) -> None:
     """The notice does not wait for the attestation, since it is due within days of the termination."""
@@ -118,14 +140,14 @@ def confirm_closeout(closeout: Closeout, act: Act) -> None:
         notify(closeout, agreement.signer, f"An officer's attestation is needed for {agreement}")
     if refund != (announced or 0):
         why = "returns to" if returning else "stays out of"
-        deadline = LUMP_SUM_NOTICE.on(agreement).filter(status="open").first()
+        _discard_draft(closeout, _refund_title(closeout), act)
         draft_notice(
             act,
             closeout,
-            title=f"Refund of contributed capital under {agreement}",
+            title=_refund_title(closeout),
             body=f"{agreement} ended on {agreement.stop_date}, and its resource {why} the market. Under Protocols "
             f"3.14.1.19, {agreement.qse} repays a lump sum of {dollars(refund)}, which is paid out to load.",
-            deadline=deadline or LUMP_SUM_NOTICE.start(closeout, act, key=dollars(refund)),
+            deadline=_notice_deadline(closeout, act),
             category="settlements",
             days_affected=f"{agreement.start_date} to {agreement.stop_date}",
         )
@@ -154,6 +176,7 @@ def reopen_closeout(closeout: Closeout, act: Act) -> None:
 
 @transition(Closeout, "discard")
 def discard_closeout(closeout: Closeout, act: Act) -> None:
+    _discard_draft(closeout, _refund_title(closeout), act)
     lapse_all(closeout, act)
 
 
@@ -197,16 +220,6 @@ def _unbill(closeout: Closeout, act: Act) -> None:
     """It can be corrected, and invoiced again."""
 
 
-def _repaid_title(closeout: Closeout) -> str:
-    return f"Contributed capital under {closeout.agreement} has been repaid"[:300]
-
-
-def _discard_repaid_notice(closeout: Closeout, act: Act) -> None:
-    """A draft must not go out once it is untrue. One that was issued stands, for staff to correct."""
-    for notice in Notice.objects.filter(topic=topic_of(closeout), title=_repaid_title(closeout), status="draft"):
-        discard_notice(notice, act)
-
-
 @transition(Closeout, "await-payment")
 def _await_payment(closeout: Closeout, act: Act) -> None:
     """It is complete again when that invoice is paid."""
@@ -240,7 +253,7 @@ def _after_issue(group: InvoiceSet, act: Act) -> None:
 def _after_cancelling(group: InvoiceSet, act: Act) -> None:
     assert group.closeout
     _unbill(group.closeout, act.by_system)
-    _discard_repaid_notice(group.closeout, act)
+    _discard_draft(group.closeout, _repaid_title(group.closeout), act)
     agreement = group.closeout.agreement
     true_up = first_true_up(agreement.stop_date)
     raise_again(CLOSEOUT_DUE, agreement, true_up.published_at if true_up else None, act)
@@ -255,7 +268,7 @@ def _after_reversal(invoice: Invoice, act: Act) -> None:
     closeout = invoice.invoice_set.closeout if invoice.invoice_set else None
     if closeout and Closeout.objects.filter(pk=closeout.pk, status="complete").exists():
         _await_payment(closeout, act.by_system)
-        _discard_repaid_notice(closeout, act)
+        _discard_draft(closeout, _repaid_title(closeout), act)
 
 
 @periodic(timedelta(hours=1))

@@ -134,11 +134,23 @@ def test_an_rmr_closeout_from_retirement_to_a_later_return(cast, agreement, api)
     assert [
         api(who).post(f"/api/v1/closeouts/{back.pk}/attest/", officer).status_code for who in ("admin", "owner")
     ] == [403, 200]
-    update_capital_item(agreement.capital_items.get(), staff.because("Ended early"), reclassified=100_000)
+    update_capital_item(agreement.capital_items.get(), staff.because("Final invoice"), actual_cost=900_000)
     with pytest.raises(Refused, match="have changed since"):
         closeouts.invoice_closeout(back, staff)
     miscellaneous.cancel_set(group, cast.act("admin", date(2025, 6, 2), "Wrong over-payment"))
     assert due("closeout-invoice") == [(date(2025, 4, 2), "met"), (date(2025, 7, 2), "open")]
+
+
+def test_a_draft_notice_of_a_refund_that_no_longer_stands_is_discarded(cast, agreement):
+    staff, closeout = cast.act("staff", reason="A new appraisal"), confirmed(cast, agreement)
+    drafts = Notice.objects.filter(status="draft", title__startswith="Refund")
+    closeouts.reopen_closeout(closeout, staff)
+    update_capital_item(agreement.capital_items.get(), staff, salvage_value=60_000)
+    closeouts.confirm_closeout(closeout, staff)
+    assert "$60,000.00" in drafts.get().body
+    closeouts.reopen_closeout(closeout, staff)
+    closeouts.discard_closeout(closeout, staff)
+    assert not drafts.exists() and due("capital-refund-notice") == [(date(2024, 9, 9), "open")]
 
 
 def test_load_shares_are_frozen_until_the_set_is_cancelled_and_reissued(cast, agreement):
