@@ -13,6 +13,7 @@ from protocols.calendar import Hour, hours, hours_of
 from protocols.charges import DAILY_CHARGES, ERCOT, LOAD_CHARGES
 from protocols.columns import AMOUNT, ExactColumn, from_cents, not_below_zero, sorted_by, to_cents, whole_numbers
 from protocols.formula import Quantity, given
+from protocols.refusals import Problem
 from protocols.settlement import load_formulas as f
 from protocols.settlement.inputs import Inputs, Row, cell
 from protocols.tables import HOUR_KEY
@@ -30,6 +31,8 @@ AMOUNTS = pl.Schema(
 )
 LINE_KEY = AMOUNTS.names()[:-1]
 OTHERS_COLUMN = {"LAMRAAMT": "mra_amount", "LARMRAMT": "rmr_amount"}
+LARGEST_SUM = 10**15
+"""In dollars or MWh. Below it no sum wraps round, and a slice's totals fit the 15 digits of a file's numbers."""
 
 
 class Market:
@@ -85,14 +88,24 @@ class Market:
         return getattr(f, f"{name}_SLICE")(MARKET_NET=net.at(str(hour)), HLRS=share)
 
 
+def turnover(amounts: pl.DataFrame) -> int:
+    """The amounts added up without their signs, in cents. No sum of some of them is larger."""
+    return int(amounts["amount"].to_physical().abs().sum())
+
+
 def allocate_to_load(inputs: Inputs, amounts: pl.DataFrame) -> pl.DataFrame:
     """The resources' `amounts` with the load charges and ROUNDING, in the order of `LINE_KEY`."""
     market, case = Market(inputs), inputs.case
+    if turnover(amounts) >= 100 * LARGEST_SUM:
+        inputs.problems[Problem("The amounts are too large to add up. Check the terms and prices.")] = None
+        return amounts
     summed = amounts.group_by(*HOUR_KEY, "charge").agg(to_cents(pl.col("amount")).sum())
     cents = {tuple(key): value for *key, value in summed.iter_rows()}
     charged = {name: np.zeros(len(market.load), np.int64) for name in LOAD_CHARGES}
     for hour in hours(case.first_day, case.last_day):
         total_load = market.total_load(hour)
+        if total_load.value >= LARGEST_SUM:
+            inputs.refuse(f"The load of {hour} is too large to add up.", "load", column="mwh")
         shares = f.HLRS(RTAML=market.loads(hour), RTAMLTOT=total_load) if total_load.value else None
         for name, recovered in LOAD_CHARGES.items():
             keys = {each: (hour.date, None, None) if each in DAILY_CHARGES else hour for each in recovered}

@@ -20,8 +20,8 @@ from protocols.refusals import Problem, Refused, refuse_if_any
 from settlement.models.invoices import Invoice, Line, Payment
 from settlement.models.runs import Statement
 
-PAYMENT_LAG = Parameter("PAYMENT_LAG", "Time to pay an invoice", "9", "Bank Business Days", {ALWAYS: 2})
-PAYMENT_DUE = DeadlineRule("invoice-payment", "9", "Pay the invoice", 0, "hours")
+PAYMENT_LAG = Parameter("PAYMENT_LAG", "Time to pay an invoice", "9.7", "Bank Business Days", {ALWAYS: 2})
+PAYMENT_DUE = DeadlineRule("invoice-payment", "9.7", "Pay the invoice", 0, "hours")
 CLOSE_OF_BUSINESS = time(17)
 
 AFTER_PAYMENT: list[Callable[[Invoice, Act], None]] = []

@@ -28,8 +28,9 @@ from settlement.models.miscellaneous import InvoiceSet, SetLine
 from settlement.periods import days_text, period_text, spans
 from settlement.services.disputes import resolve_reissued
 from settlement.services.invoices import cancel_invoice, due_moment, issue_invoice, line, usual_due_day
+from settlement.services.runs import failing_if_refused
 
-DUE_DAY = Check("miscellaneous-due-day", "9", "A miscellaneous Invoice falls due on a later Bank Business Day")
+DUE_DAY = Check("miscellaneous-due-day", "6.6.6.6", "A miscellaneous Invoice falls due on a later Bank Business Day")
 INVOICE_NOTICE = DeadlineRule(
     "miscellaneous-notice", "6.6.6.6", "Issue the Market Notice of a miscellaneous Invoice", 1, "Business Days"
 )
@@ -101,15 +102,11 @@ def allocate_set(attempt: Attempt) -> None:
     group = attempt.subject
     if group.status not in ("calculating", "failed"):
         return
-    try:
+    with failing_if_refused(attempt, _fail):
         lines = lines_of(group)
         _recipients(lines)
-    except Refused as refusal:
         with attempt.finishing() as act:
-            _fail(group, act, refusal)
-        return
-    with attempt.finishing() as act:
-        _finish(group, act, lines)
+            _finish(group, act, lines)
 
 
 def _recipients(lines: Sequence[SetLine]) -> dict[str, Participant]:

@@ -12,7 +12,7 @@ from core.acts import Act, writing
 from core.audit import save
 from core.deadlines import lapse_all
 from core.files import store_frame
-from core.jobs import Attempt, job
+from core.jobs import Attempt, Failure, job
 from core.mail import notify
 from core.models.base import about
 from core.models.files import StoredFile
@@ -20,8 +20,9 @@ from core.models.jobs import Job
 from core.models.participants import Participant
 from core.workflow import creates, transition
 from protocols.charges import ERCOT, LOAD_CHARGES
-from protocols.engine import SITE_SUMS, Settlement, SettlementWarning, settle, summarize
+from protocols.engine import LARGEST_CENTS, SITE_SUMS, Settlement, SettlementWarning, settle, summarize
 from protocols.refusals import Problem, Refused, refuse_if_any
+from protocols.settlement.allocation import turnover
 from protocols.settlement.case import Case
 from protocols.settlement.validation import check_period
 from settlement import parts
@@ -65,7 +66,7 @@ def settle_run(attempt: Attempt) -> None:
         if not parts.is_wanted(attempt, attempt.job.pk):
             return
         _begin(run, attempt.act)
-    with _failing_if_refused(attempt):
+    with failing_if_refused(attempt, _fail):
         attempt.report(2, "Freezing the inputs")
         frozen = freeze(run.run, run.first_day.replace(day=1))
         attempt.report(10, "Summing meter data")
@@ -98,7 +99,7 @@ def join_parts(attempt: Attempt) -> None:
             return
         if run.status == "failed":
             _resume(run, attempt.act)
-    with _failing_if_refused(attempt):
+    with failing_if_refused(attempt, _fail):
         _keep(attempt, parts.frozen_by(batch), parts.join(run, batch))
 
 
@@ -109,17 +110,19 @@ def _resume(run: Run, act: Act) -> None:
 
 
 @contextmanager
-def _failing_if_refused(attempt: Attempt) -> Iterator[None]:
-    """Missing or wrong inputs fail the run, but the job has done its work."""
+def failing_if_refused(attempt: Attempt, fail: Failure) -> Iterator[None]:
+    """Missing or wrong inputs fail the job's record, but the job has done its work."""
     try:
         yield
     except Refused as refusal:
         with attempt.finishing() as act:
-            _fail(attempt.subject, act, refusal)
+            fail(attempt.subject, act, refusal)
 
 
 def _keep(attempt: Attempt, frozen: Frozen, settlement: Settlement) -> None:
     _require_registered(settlement)
+    if turnover(settlement.amounts.drop_nulls("resource")) >= LARGEST_CENTS:
+        raise Refused("The amounts come to a trillion dollars or more in all. Check the terms and prices.")
     if settlement.apart is not None:
         frozen["apart"] = store_frame(settlement.apart).pk
     key = DAILY.names()[:-1]

@@ -12,6 +12,7 @@ from core.workflow import assign, creates, transition
 from protocols.refusals import Refused
 from settlement.models.studies import Study
 from settlement.services import supplemental, what_if
+from settlement.services.runs import failing_if_refused
 
 KINDS: dict[str, Any] = {Study.Kind.WHAT_IF: what_if, Study.Kind.SUPPLEMENTAL: supplemental}
 LARGEST = 10**12
@@ -51,8 +52,9 @@ def _finish(study: Study, act: Act, **results: Any) -> None:
 @job("study", "Calculate a study", on_failure=_fail)
 def calculate(attempt: Attempt) -> None:
     study: Study = attempt.subject
-    results = KINDS[study.kind].calculate(study, attempt)
-    if abs(results["added_cost"]) >= LARGEST:
-        raise Refused("The amounts move by a trillion dollars or more. Check the values given.")
-    with attempt.finishing() as act:
-        _finish(study, act, **results)
+    with failing_if_refused(attempt, _fail):
+        results = KINDS[study.kind].calculate(study, attempt)
+        if abs(results["added_cost"]) >= LARGEST:
+            raise Refused("The amounts move by a trillion dollars or more. Check the values given.")
+        with attempt.finishing() as act:
+            _finish(study, act, **results)

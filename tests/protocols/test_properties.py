@@ -7,10 +7,24 @@ import pytest
 
 from formats.cases import read_case, write_case
 from protocols.calendar import Hour
-from protocols.engine import SITE_SUMS, allocate, explain, resources_of, settle, settle_resource, slice_case, summarize
+from protocols.engine import (
+    FACTORS,
+    LARGEST_CENTS,
+    SITE_SUMS,
+    Settlement,
+    allocate,
+    explain,
+    resources_of,
+    settle,
+    settle_resource,
+    slice_case,
+    summarize,
+)
 from protocols.explanation import explanation_text
 from protocols.formula import symbol
-from tests.protocols.cases import random_case, rows, with_rows
+from protocols.refusals import Refused
+from protocols.settlement.allocation import lines_from
+from tests.protocols.cases import DAY, edited, random_case, rows, with_rows, worked
 
 
 @pytest.fixture(scope="module", params=range(3))
@@ -103,3 +117,12 @@ def test_a_slice_gives_its_qse_the_same_amounts_and_names_nobody_else(case, amou
         assert row.get("qse", qse) == qse
         for key in {"mra", "unit", "resource", "site"} & row.keys():
             assert row[key][:2] == qse[1:] or (row[key], qse) == ("UNIT", "QDR")
+
+
+def test_sums_that_would_wrap_round_are_refused():
+    """100,000 of the largest amounts pass 2**63 cents. Two of the largest loads do not fit a slice's file."""
+    line = (DAY, 1, False, "RMRSBAMT", "QSE", "UNIT", 1 - LARGEST_CENTS)
+    with pytest.raises(Refused, match="too large to add up"):
+        allocate(worked(), [Settlement(lines_from([line] * 100_000), pl.DataFrame(schema=FACTORS), [])])
+    with pytest.raises(Refused, match="too large to add up"):
+        settle(edited(worked(), "load", mwh=10**15 - 1))

@@ -38,6 +38,13 @@ def test_statements_hold_each_qses_amounts(cast, market):
     assert run.cost == 48_480
 
 
+def test_a_run_whose_sums_a_statement_could_not_hold_is_refused(cast):
+    contracts.rmr_agreement(cast, standby_cost=Decimal("999999999999.99"))
+    contracts.flat_load(cast)
+    with pytest.raises(AssertionError, match="a trillion dollars or more in all"):
+        contracts.settled(cast, first=DAY, last=DAY)
+
+
 def test_a_qse_sees_only_its_own_statement_once_published(cast, market, api):
     run = contracts.settled(cast, first=DAY, last=DAY)
     alder, url = api("qse-alder"), f"/api/v1/runs/{run.pk}/"

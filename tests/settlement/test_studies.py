@@ -4,6 +4,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from core.jobs import drain
+from core.models.jobs import Job
 from protocols.calendar import hours, month_end
 from protocols.settlement import case
 from protocols.supplemental.tables import INPUTS
@@ -59,6 +60,7 @@ def test_staff_change_terms_and_the_run_stays_as_it_was(cast, api, web):
     failed = studied(staff, run=run.pk, changes=[{"what": "standby_price", "to": -1}])
     assert failed["status"] == "failed"
     assert "must not be negative" in failed["problems"][0]["message"]
+    assert not Job.objects.filter(status="failed").exists()  # Its author corrects it. No job is left to retry.
     assert staff.post(f"{failed['url']}edit/", {"title": "Again", "changes": changes[:1]}).status_code == 200
     drain()
     assert effects(staff.get(failed["url"]).json()) == [120]
