@@ -60,10 +60,10 @@ class EventBaseline(Record):
     workflow = Workflow(
         {
             "computing": State("Computing", "active", "A worker is computing each site's baseline."),
-            "held": State("Held", "waiting", "The event has other baselines. Staff say which count.", True),
+            "held": State("Held", "waiting", "These count only if staff choose to use them.", True),
             "loaded": State("Loaded", "good", "The event is measured against these, unless later ones replace them."),
             "discarded": State("Discarded", next="These never counted.", aside=True),
-            "failed": State("Failed", "bad", "Load more meter data, try another method, or upload baselines.", True),
+            "failed": State("Failed", "bad", "Compute again with more data or another method, or upload them.", True),
         },
         Transition("finish", ["computing", "failed"], "loaded", SYSTEM, "Finish", "Computed"),
         Transition("fail", ["computing", "failed"], "failed", SYSTEM, "Fail", "Failed"),
@@ -73,11 +73,11 @@ class EventBaseline(Record):
             "loaded",
             STAFF,
             "Use these baselines",
-            "Loaded over the earlier baselines",
+            "Loaded",
             needs_reason=True,
             waits=True,
         ),
-        Transition("discard", ["held"], "discarded", STAFF | SYSTEM, "Keep the earlier baselines", "Discarded"),
+        Transition("discard", ["held"], "discarded", STAFF | SYSTEM, "Discard these baselines", "Discarded"),
     )
 
     event = models.ForeignKey(Event, models.PROTECT, related_name="baselines")

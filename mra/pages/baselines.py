@@ -35,8 +35,11 @@ EVENT_BASELINES = Collection(
     related=["event__mra__resource"],
     parent="event",
     actions=[
-        Action(baselines.load_baselines, about="The event is measured again. The earlier baselines are kept on file."),
-        Action(baselines.discard_baselines),
+        Action(
+            baselines.load_baselines,
+            about="Check the days that were left out first. The event is measured again on these baselines.",
+        ),
+        Action(baselines.discard_baselines, about="Any earlier baselines go on counting."),
     ],
 )
 EVENTS.actions.append(
@@ -55,11 +58,14 @@ def _days(days: list[Any]) -> Any:
 
 def _outline(record: EventBaseline) -> Blocks:
     if record.problems:
-        yield Note("No baseline could be computed.", "bad", [each["message"] for each in record.problems])
+        text = "No baseline could be computed. Any earlier ones go on counting."
+        yield Note(text, "bad", [each["message"] for each in record.problems])
     if not (summary := record.summary):
         return
     if record.status == "held":
-        yield Note("These do not count until staff choose them over the earlier baselines.", "waiting", [record])
+        yield Note("These do not count until staff choose to use them.", "waiting", [record])
+    if record.upload and record.upload.status == "withdrawn":
+        yield Note("These have been withdrawn, and no longer count.", "neutral")
     if baselines.times_changed(record):
         yield Note("The event's times were corrected after this was computed.", "waiting")
     if lacking := summary["lacking"]:

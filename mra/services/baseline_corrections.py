@@ -1,15 +1,17 @@
 """Computed baselines follow all that they came from: readings, weather, times, sites, and the days left out."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
+from core import problems
 from core.acts import Act
 from core.audit import save
 from core.files import store_frame
-from core.jobs import Attempt, job, periodic
+from core.jobs import UNFINISHED, Attempt, job, periodic
+from core.mail import notify
 from core.models.base import about
 from core.models.jobs import Job
 from market.kinds import KINDS
@@ -30,22 +32,30 @@ REACH = WATCHED_DAYS * DAY
 NEW_SITES = "The site list was replaced."
 
 
-def _loaded() -> QuerySet[EventBaseline]:
-    """Newest first."""
-    return EventBaseline.objects.filter(status="loaded", upload__status="loaded", event__status__in=COMPLETED)
+def _followed(**lookups: Any) -> QuerySet[EventBaseline]:
+    """Those that count or may come to, newest first."""
+    current = Q(status__in=("computing", "held")) | Q(upload__status="loaded")
+    return EventBaseline.objects.filter(current, event__status__in=COMPLETED, **lookups).select_related("event__mra")
 
 
-def _standing(**lookups: Any) -> Iterable[EventBaseline]:
-    """Each event's latest."""
-    found = _loaded().filter(**lookups).select_related("event__mra").order_by("pk")
-    return {each.event_id: each for each in found}.values()
+def _latest(**lookups: Any) -> Iterable[EventBaseline]:
+    """One for each event."""
+    return {each.event_id: each for each in _followed(**lookups).order_by("pk")}.values()
 
 
-def _reading(first_day: date, **lookups: Any) -> Iterator[EventBaseline]:
-    """Days after the event count only where the method chose them, so that each day's new data recomputes nothing."""
-    for record in _standing(event__day__gte=first_day - REACH, **lookups):
-        if first_day <= max([record.event.day, *map(date.fromisoformat, record.summary["days"])]):
-            yield record
+def _last_day_read(record: EventBaseline) -> date:
+    """Only `nearest-20` reads later days: as far from the event as the farthest day that it chose."""
+    day = record.event.day
+    if record.method != "nearest-20":
+        return day
+    if not record.summary or record.summary["lacking"]:
+        return day + REACH
+    return day + max(abs(date.fromisoformat(each) - day) for each in record.summary["days"])
+
+
+def _reading(first_day: date, **lookups: Any) -> list[EventBaseline]:
+    """Those that a change from that day on can move, so that each day's new data recomputes nothing."""
+    return [each for each in _latest(event__day__gte=first_day - REACH, **lookups) if first_day <= _last_day_read(each)]
 
 
 def _checks(event: Event) -> QuerySet[Job]:
@@ -78,7 +88,7 @@ def check_unannounced(act: Act) -> None:
     """Catch what no step announces: a withdrawn upload, or a change of sites."""
     for upload in Upload.objects.filter(table__in=INPUTS, status="withdrawn", updated_at__gte=act.at - 31 * DAY):
         _check_upload(upload, act)
-    for record in _standing(event__day__gte=act.today - REACH):
+    for record in _latest(event__day__gte=act.today - REACH, status__in=("held", "loaded")):
         mra = record.event.mra
         checked = _checks(record.event).filter(created_at__gte=mra.updated_at, arguments__why=NEW_SITES)
         if record.summary["site_list"] != mra.site_file_id and not checked.exists():
@@ -92,27 +102,42 @@ def _concerns(upload: Upload, event: Event) -> bool:
     return holds_any(str(upload.data_id), upload.kind.table.key[0], names)
 
 
+def _newest(event: Event) -> tuple[int, str] | None:
+    return event.baselines.values_list("pk", "status").first()
+
+
+def _needs_staff(event: Event, data: str, on_a_qses_word: bool, lacking: int) -> bool:
+    """What staff have not accepted must not ride in on a later change, and no site loses its baseline unseen."""
+    counting = event.baselines.filter(upload__status="loaded").first()
+    if not counting or counting.data_id == data:
+        return not counting
+    coming = _checks(event).filter(status__in=UNFINISHED, arguments__hold=True).exists()
+    return on_a_qses_word or coming or counting != event.baselines.first() or lacking > counting.summary["lacking"]
+
+
 @job("recompute-baselines", "Check baselines against a change")
 def recompute(attempt: Attempt) -> None:
     """It records nothing unless the result differs. Like any computation, it is held where it would cover an upload."""
     event, given = attempt.subject, attempt.job.arguments
-    standing, upload = _loaded().filter(event=event).first(), Upload.objects.filter(pk=given.get("upload")).first()
-    if not standing or (upload and not _concerns(upload, event)):
+    followed, upload = _followed(event=event).first(), Upload.objects.filter(pk=given.get("upload")).first()
+    if not followed or (upload and not _concerns(upload, event)):
         return
-    record, seen = EventBaseline(event=event, method=standing.method), event.baselines.first().pk
+    record, seen = EventBaseline(event=event, method=followed.method), _newest(event)
     try:
         checked, working, summary = baselines.computed(record, attempt)
     except Refused as refusal:
         with attempt.finishing() as act:
-            baselines.fail(save(record, act.because(given["why"]), "Requested"), act, refusal)
+            if event.baselines.first().problems != problems.kept(refusal):
+                baselines.fail(save(record, act.because(given["why"]), "Requested"), act, refusal)
+                notify(record, None, f"The baselines of {event} could not be computed again")
         return
     stored = store_frame(working)
     with attempt.finishing() as act:
         last = event.baselines.first()
-        if last.pk != seen:  # Another computation came between, perhaps from other data.
+        if _newest(event) != seen or last.status == "computing":  # The other computation may have read other data.
             recompute.enqueue(event, **given)
         elif last.data_id != checked.data.pk or baselines.times_changed(last):
-            for held in event.baselines.filter(status="held"):
-                baselines.discard_baselines(held, act)
+            hold = _needs_staff(event, checked.data.pk, given["hold"], summary["lacking"])
+            baselines.discard_held(event, act)
             save(record, act.because(given["why"]), "Requested")
-            baselines.finish(record, act, checked, stored, summary, given["hold"])
+            baselines.finish(record, act, checked, stored, summary, hold)

@@ -18,7 +18,7 @@ from formats import frames
 from formats.coverage import coverage
 from market.data import uploaded
 from market.models.uploads import Upload
-from market.services.uploads import Checked, check, load_table
+from market.services.uploads import Checked, check, load_table, withdraw_upload
 from mra.models.agreements import Mra
 from mra.models.baselines import EventBaseline, chosen_method
 from mra.models.events import Event, measured_together
@@ -43,7 +43,10 @@ def require_demand_response(mra: Mra, field: str = "") -> None:
 
 @transition(Event, "baselines")
 def request_baselines(event: Event, act: Act, *, method: str = "") -> EventBaseline:
-    """By the MRA's chosen method, unless another is given."""
+    """By the MRA's chosen method, unless another is given.
+
+    Where nobody asked, they are held if an earlier Forced Outage was reported only after the instruction.
+    """
     require_demand_response(event.mra)
     chosen = chosen_method(event.mra)
     if (method := method or chosen) not in METHODS:
@@ -53,10 +56,10 @@ def request_baselines(event: Event, act: Act, *, method: str = "") -> EventBasel
         MOST_ACCURATE.require(act.reason.strip(), message, "reason")
     if event.baselines.filter(status="computing").exists():
         raise Refused("Its baselines are being computed already.")
-    for held in event.baselines.filter(status="held"):
-        discard_baselines(held, act.by_system)
+    discard_held(event, act)
     record = save(EventBaseline(event=event, method=method), act, "Requested")
-    compute.enqueue(record)
+    late = event.mra.outages.filter(status="reported", starts_at__lt=event.began_at, created_at__gt=event.issued_at)
+    compute.enqueue(record, hold=not act.user and late.exists())
     return record
 
 
@@ -115,7 +118,7 @@ def compute(attempt: Attempt) -> None:
         return
     stored = store_frame(working)
     with attempt.finishing() as act:
-        finish(record, act, checked, stored, summary)
+        finish(record, act, checked, stored, summary, attempt.job.arguments["hold"])
 
 
 def computed(record: EventBaseline, attempt: Attempt) -> tuple[Checked, pl.DataFrame, dict[str, Any]]:
@@ -167,17 +170,31 @@ def origin_of(event: Event) -> str:
     return record.get_method_display() if record else "Uploaded by ERCOT"
 
 
+def discard_held(event: Event, act: Act) -> None:
+    for held in event.baselines.filter(status="held"):
+        discard_baselines(held, act.by_system)
+
+
+def withdraw_computed(event: Event, act: Act) -> None:
+    """Settlement finds a baseline by its site and interval, so one left loaded would serve any event at that time."""
+    for upload in Upload.objects.filter(computed_by__event=event, status="loaded"):
+        withdraw_upload(upload, act.by_system)
+
+
 def _load(record: EventBaseline, act: Act, checked: Checked) -> None:
+    withdraw_computed(record.event, act.because("Later baselines replace these."))
     name = f"{record.event.mra} {record.event.day} {record.method}.parquet"
     record.upload = load_table(act, BASELINES, checked, name)
 
 
 @transition(EventBaseline, "finish")
 def finish(
-    record: EventBaseline, act: Act, checked: Checked, working: StoredFile, summary: dict[str, Any], hold: bool = False
+    record: EventBaseline, act: Act, checked: Checked, working: StoredFile, summary: dict[str, Any], hold: bool
 ) -> None:
     record.data, record.working, record.summary, record.problems = checked.data, working, summary, []
-    if hold or _covers_an_upload(checked):
+    if record.event.status == "cancelled":
+        record.status = "discarded"
+    elif hold or _covers_an_upload(checked):
         record.status = "held"
     else:
         _load(record, act, checked)

@@ -13,6 +13,7 @@ from mra.models.agreements import Mra
 from mra.models.events import OPERATOR, Event, measured_together
 from mra.services import event_limits as limits
 from mra.services.baseline_corrections import check_baselines
+from mra.services.baselines import discard_held, withdraw_computed
 from mra.services.hours import latest_recall
 from mra.services.measurements import measure_event, store_results
 from mra.services.shortfalls import withdraw_proposals
@@ -112,6 +113,8 @@ def cancel_event(event: Event, act: Act) -> None:
     for each in filter(None, (event, twin)):
         lapse_all(each, act)
         withdraw_proposals(each, act)
+        discard_held(each, act)
+        withdraw_computed(each, act)
         store_results(each, act)
         check_baselines(each.mra, act, each.day, f"{each} was cancelled.")
         if each.kind == Event.Kind.QUALIFICATION:

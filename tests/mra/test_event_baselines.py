@@ -8,17 +8,19 @@ from core.jobs import drain
 from market.data import uploaded
 from market.services.uploads import withdraw_upload
 from mra.models.baselines import EventBaseline, chosen_method
+from mra.services import baselines
 from mra.services.agreements import replace_sites
 from mra.services.backtests import choose_method, start_backtest
 from mra.services.baseline_corrections import check_unannounced
-from mra.services.baselines import request_baselines
-from mra.services.events import correct_times
+from mra.services.baselines import discard_baselines, load_baselines, request_baselines
+from mra.services.events import cancel_event, correct_times
 from mra.services.outages import approve_outage, request_outage, withdraw_outage
 from protocols.refusals import Refused
 from protocols.settlement import case
 from tests import contracts
 from tests.mra.metered import load_intervals, recalled
 from tests.mra.operations import at
+from tests.mra.operations import event as recorded
 
 DAY, EARLIER = date(2024, 8, 20), [date(2024, 8, 14), date(2024, 8, 15)]
 
@@ -98,7 +100,7 @@ def test_baselines_follow_corrected_and_withdrawn_meter_data(cast, event):
     load_intervals(cast, load, date(2024, 8, 19), DAY)
     assert EventBaseline.objects.count() == 1
     # The hours before the event read a tenth more, and so does the adjustment.
-    correction = load_intervals(cast, lambda hour: 2200 if hour.hour_ending <= 14 else None, DAY, DAY)
+    correction = warmer_morning(cast)
     event.refresh_from_db()
     assert (counting(), event.event_factor) == ({3300}, 1)
     withdraw_upload(correction, cast.act("staff", reason="Another site's file."))
@@ -179,12 +181,100 @@ def test_baselines_follow_an_outage_that_is_approved_or_withdrawn_later(cast, mr
     assert 2750 in counting()
 
 
-def test_a_forced_outage_that_a_qse_reports_afterwards_is_held_for_staff(cast, mra, event):
+def warmer_morning(cast, kwh=2200):
+    """The adjustment becomes `kwh` over the usual 2,000."""
+    return load_intervals(cast, lambda hour: kwh if hour.hour_ending <= 14 else None, DAY, DAY)
+
+
+def test_a_forced_outage_that_a_qse_reports_afterwards_counts_only_once_staff_accept_it(cast, mra, event):
+    def stands():
+        return event.baselines.first().status, counting()
+
     period = low_afternoons(cast)
     computed(cast, event)
     request_outage(cast.act("qse-alder"), mra=mra, forced=True, **period)
     drain(documents=False)
-    assert (event.baselines.first().status, 2750 in counting()) == ("held", True)
+    assert stands() == ("held", {2750})
+    warmer_morning(cast)
+    assert stands() == ("held", {2750})
+    discard_baselines(event.baselines.first(), cast.act("staff"))
+    warmer_morning(cast, 2400)
+    assert stands() == ("held", {2750})
+    load_baselines(event.baselines.first(), cast.act("staff", reason="The TDSP confirms it."))
+    warmer_morning(cast)
+    assert stands() == ("loaded", {3300})
+
+
+def test_a_forced_outage_reported_between_the_event_and_its_first_baselines_is_held_too(cast, mra, event):
+    request_outage(cast.act("qse-alder"), mra=mra, forced=True, **low_afternoons(cast))
+    ranked = start_backtest(cast.act("staff"), mra=mra, last_day=DAY)
+    drain(documents=False)
+    choose_method(ranked, cast.act("staff", reason="As offered."), method="middle-8-of-10")
+    drain(documents=False)
+    assert (event.baselines.get().status, counting()) == ("held", set())
+    withdraw_outage(mra.outages.get(), cast.act("staff", reason="The TDSP knows of none."))
+    drain(documents=False)
+    load_baselines(event.baselines.first(), cast.act("staff", reason="Without the Outage."))
+    assert counting() == {2750}
+
+
+def test_a_check_that_was_already_queued_does_not_carry_a_forced_outage_past_staff(cast, mra, event):
+    period = low_afternoons(cast)
+    computed(cast, event)
+    correct_times(event, cast.act("staff", reason="Recording"), instructed_at=at("14:31"), recalled_at=at("17:00"))
+    request_outage(cast.act("qse-alder"), mra=mra, forced=True, **period)
+    drain(documents=False)
+    assert (event.baselines.first().status, counting()) == ("held", {2750})
+
+
+def test_an_event_recorded_in_place_of_a_cancelled_one_is_not_measured_on_its_baselines(cast, mra, event):
+    warmer_morning(cast)
+    computed(cast, event)
+    assert counting() == {3300}
+    cancel_event(event, cast.act("staff", reason="The wrong time."))
+    assert counting() == set()
+    again = recorded(cast, mra, "15:00", "17:00")
+    assert again.status == "recalled"
+    request_baselines(again, cast.act("staff"), method="middle-8-of-10")
+    cancel_event(again, cast.act("staff", reason="Wrong again."))
+    drain(documents=False)
+    assert (again.baselines.get().status, counting()) == ("discarded", set())
+
+
+def test_a_correction_that_arrives_during_the_first_computation_is_not_lost(cast, event, monkeypatch):
+    def overtaken(record, attempt):
+        monkeypatch.undo()
+        result = baselines.computed(record, attempt)
+        rows = [
+            {"site": contracts.SITE, "date": DAY, "hour_ending": hour, "interval": n, "kwh": 2200}
+            for hour in (12, 13, 14)
+            for n in (1, 2, 3, 4)
+        ]
+        contracts.load_rows(cast, case.METER, rows)
+        return result
+
+    monkeypatch.setattr(baselines, "computed", overtaken)
+    computed(cast, event)
+    assert counting() == {3300}
+
+
+def test_the_nearest_days_come_to_include_those_after_the_event(cast, event):
+    load_intervals(cast, load, date(2024, 7, 15), date(2024, 7, 28))
+    computed(cast, event, "nearest-20")
+    assert counting() == {3000}
+    load_intervals(cast, lambda hour: 5000 if hour.hour_ending > 14 else 2000, date(2024, 8, 21), date(2024, 8, 21))
+    assert counting() == {(19 * 3000 + 5000) / 20}
+
+
+def test_staff_are_told_once_when_baselines_can_no_longer_be_computed(cast, mra, event, mailoutbox):
+    computed(cast, event)
+    for day in (12, 13, 16, 19):
+        recalled(cast, mra, date(2024, 8, day))
+    recorded(cast, mra, day=date(2024, 8, 9))
+    warmer_morning(cast)
+    drain()
+    assert list(event.baselines.values_list("status", flat=True)) == ["failed", "loaded"]
+    assert any("could not be computed again" in mail.subject for mail in mailoutbox)
 
 
 def test_baselines_follow_corrected_times_and_a_new_site_list(cast, mra, event):
