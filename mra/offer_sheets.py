@@ -14,6 +14,7 @@ from core.files import Received, scan, scratch
 from core.forms.tables import rows_of
 from core.models.fields import trimmed
 from core.values import as_json
+from formats.dates import NUMERIC_DATE
 from formats.exports import form_workbook
 from formats.options import AS_WRITTEN, Options
 from formats.reading import read_table
@@ -164,12 +165,22 @@ def _item_problems(rfp: Rfp, items: dict[str, dict[str, Any]]) -> Iterator[Probl
             yield Problem("An amendment has changed this question. Download the sheet again.", row=row[ROW])
 
 
+def _doubtful_dates(items: dict[str, dict[str, Any]]) -> Iterator[Problem]:
+    """A table's other dates show whether the day comes first. An item stands alone, and binds the QSE."""
+    for row in (items[column.name] for column in STATED.columns if column.kind == "date" and column.name in items):
+        found = re.match(NUMERIC_DATE, row["value"] or "")
+        if found and int(found[1]) != int(found[2]) and max(int(found[1]), int(found[2])) <= 12:
+            message = f"In “{row['value']}”, the day or the month may come first. Write it as YYYY-MM-DD, or say which."
+            yield Problem(message, "date_order", row=row[ROW], column="value")
+
+
 def _stated(rfp: Rfp, listed: pl.DataFrame, options: Options) -> tuple[dict[str, Any], list[str]]:
     items = {_item(row): row for row in listed.iter_rows(named=True)}
     again = [row for row in listed.iter_rows(named=True) if items[_item(row)][ROW] != row[ROW]]
     refuse_if_any(Problem(f"“{row['item']}” is listed twice.", row=row[ROW], column="item") for row in again)
     refuse_if_any(_item_problems(rfp, items))
     given = {item: row["value"] for item, row in items.items()}
+    refuse_if_any([] if options.date_order else _doubtful_dates(items))
     with scratch() as folder:
         turned = pl.DataFrame(
             {name: [given.get(name)] for name in STATED.names}, dict.fromkeys(STATED.names, pl.String)

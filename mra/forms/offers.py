@@ -134,8 +134,6 @@ class OfferForm(RecordForm):
         self.narrow("colocated_with", self._own().filter(kind="other_generation").exclude(status="withdrawn"))
         self.fields["colocated_with"].error_messages["invalid_choice"] = "Name your Other Generation offer to this RFP."
         self.initial["answers"] = (offer or Offer(rfp=rfp)).answered() if rfp else []
-        if rfp and not rfp.asked and not (self.is_bound and "answers" in self.data):
-            del self.fields["answers"]
         if offer:
             self.initial["months"] = _spans(list(offer.months.values(*OfferMonth.TERMS)))
             self.initial["capital_items"] = offer.capital_items
@@ -147,6 +145,11 @@ class OfferForm(RecordForm):
                 self.initial["sites"] = rows_of(scan(offer.site_file_id).select(OFFER_SITES.names).collect())
         elif rfp and not self.is_bound:
             self.initial["months"] = _spans(needed_months(rfp))
+
+    def groups(self) -> list[dict[str, Any]]:
+        """There are no questions to show until an RFP that asks some is chosen."""
+        absent = "" if self["answers"].value() else "answers"
+        return [group | {"fields": [f for f in group["fields"] if f.name != absent]} for group in super().groups()]
 
     def _rfp(self) -> Rfp | None:
         if self.record:

@@ -188,6 +188,12 @@ def filled_sheet(client, rfp, /, sites=2, row=2, target=95, **changes):
     return {"rfp": rfp.pk, "offer_sheet": SimpleUploadedFile("offer.xlsx", out.getvalue())}
 
 
+def test_the_form_shows_questions_only_for_an_rfp_that_asks_some(cast, web):
+    rfp, alder = steps.rfp(cast, due=steps.weeks_away(), extra_questions="Fuel?"), web("qse-alder")
+    assert "field-answers" in alder.get(f"/offers/new/?rfp={rfp.pk}").text
+    assert "field-answers" not in alder.get("/offers/new/").text
+
+
 def test_the_offer_sheet_is_read_back(cast, api):
     rfp, alder = steps.rfp(cast, due=steps.weeks_away(), extra_questions="Fuel?"), api("qse-alder")
     made = alder.post("/api/v1/offers/", filled_sheet(alder, rfp, 200), format="multipart").json()
@@ -243,6 +249,7 @@ def test_a_fault_in_a_month_names_its_row_of_the_sheet(cast, api):
         ({"event_price": -1}, "Sheet Offer, row 16, event_price: Ensure this value is greater"),
         ({"code": None}, "Sheet Offer, row 3, code: This field is required"),
         ({"testing_on": "01.07.2024"}, "See “Date order”"),
+        ({"testing_on": "01/07/2024"}, "the day or the month may come first"),
         ({"colocated_with": "NOBODY"}, "Name your Other Generation offer"),
     ],
 )
