@@ -30,6 +30,7 @@ def _procure(cast: Any, user: str, year: int, count: int) -> None:
     from mra.models.offers import Offer
     from mra.offer_sheets import needed_months
     from mra.services import awards, evaluations, offers, rfps
+    from mra.services.agreements import take_over_sites
     from protocols.calendar import day_start
     from protocols.procurement.offer_tables import OFFER_SITES
 
@@ -57,6 +58,7 @@ def _procure(cast: Any, user: str, year: int, count: int) -> None:
     _timed("Evaluate (a job, outside the lock)", drain, documents=False)
     _timed("Recommend", awards.recommend_award, evaluation, staff, chosen=[str(offer.pk)])
     _timed("Award", awards.record_award, evaluation, staff, chosen=[str(offer.pk)], decided_on=due)
+    _timed("Take over the sites, as the agreement takes effect", take_over_sites, awards.agreements_of(rfp)[0], staff)
 
 
 def main(count: int) -> None:

@@ -15,6 +15,7 @@ from mra.forms.agreements import AddMraForm, EnterMraForm, MraTermsForm, ReadyFo
 from mra.models.agreements import Mra, MraAgreement, MraMonth
 from mra.papers.agreements import months_table, prices_facts, sites_blocks
 from mra.services import agreements
+from mra.services.offer_checks import EARLY_TESTING, TESTING
 from protocols.calendar import day_of
 from protocols.mra.site_lists import SITE_LIST
 
@@ -44,6 +45,10 @@ def mras(agreement: MraAgreement, user: Viewer) -> Blocks:
     found = Mra.objects.visible_to(user).filter(agreement=agreement).select_related("resource")
     most = Attribute("capacity", "Most capacity (MW)", lambda mra: max(each.capacity_mw for each in mra.months.all()))
     yield Table.of(found.prefetch_related("months"), "resource__kind", "start_date", "stop_date", most, link=True)
+
+
+def _awaits_readiness(mra: Mra) -> bool:
+    return any(rule.on(mra).filter(status="open").exists() for rule in (TESTING, EARLY_TESTING))
 
 
 KIND, ITS_QSE = Attribute("resource__kind", "Kind"), Attribute("agreement__qse")
@@ -82,7 +87,7 @@ MRAS = Collection(
             "Give a site that leaves a last day, so that its past days still count.",
             when=lambda mra: mra.site_count,
         ),
-        Action(agreements.record_readiness, ReadyForm, when=lambda mra: mra.offer_id and not mra.ready_on),
+        Action(agreements.record_readiness, ReadyForm, when=_awaits_readiness),
     ],
 )
 

@@ -6,16 +6,18 @@ from typing import Any
 
 import polars as pl
 
-from agreements.models.agreements import Agreement
+from agreements.models.agreements import BINDING, Agreement
 from agreements.services.agreements import new_agreement, set_months
 from agreements.services.hooks import ON_EXECUTED
 from agreements.services.signing import not_in_future
 from core.access import STAFF, SYSTEM
 from core.acts import Act
 from core.audit import save, save_changes
+from core.deadlines import DeadlineRule
 from core.documents import attach
 from core.files import store_table
 from core.forms.tables import ReceivedTable
+from core.models.participants import Participant
 from core.workflow import assign, creates, transition
 from formats import frames
 from market.models.resources import Resource
@@ -114,7 +116,8 @@ def _set_sites(mra: Mra, act: Act, sites: Rows | pl.DataFrame, site_file: Receiv
     refuse_if_any(site_problems(listed, "site_file" if site_file else "sites"))
     mra.site_file = store_table(SITE_LIST, [listed]) if listed.height else None
     mra.site_count = listed["site"].n_unique()
-    register_sites(act, mra.agreement.qse, listed["site"])
+    if mra.agreement.status in BINDING:
+        register_sites(act, mra.agreement.qse, listed["site"])
 
 
 def site_problems(sites: pl.DataFrame, field: str) -> list[Problem]:
@@ -137,13 +140,25 @@ def site_problems(sites: pl.DataFrame, field: str) -> list[Problem]:
     return problems
 
 
+def take_over_sites(agreement: Agreement, act: Act, qse: Participant | None = None) -> None:
+    """A site's QSE sees its data and sends its readings, so it changes only once an agreement binds."""
+    register_sites(act, qse or agreement.qse, (code for mra in agreement.mras.all() for code in mra.sites()["site"]))
+
+
+def _testing_rule(mra: Mra) -> DeadlineRule:
+    """Without an offer, the meters are those on record. A Generation Resource without sites has an EPS Meter."""
+    if mra.offer:
+        return testing_rule(described_sites(mra.offer.sites()), mra.offer.metering)
+    return testing_rule(described_sites(mra.sites()["site"].unique()), "eps")
+
+
 def _raise_testing_deadlines(agreement: Agreement, act: Act) -> None:
-    for mra in agreement.mras.filter(offer__isnull=False):
-        assert mra.offer
-        testing_rule(mra.offer, described_sites(mra.offer.sites())).start(mra, act, mra.start_date, party=agreement.qse)
+    for mra in agreement.mras.filter(ready_on=None):
+        if mra.offer_id or mra.start_date > act.today:
+            _testing_rule(mra).start(mra, act, mra.start_date, party=agreement.qse)
 
 
-ON_EXECUTED.append(_raise_testing_deadlines)
+ON_EXECUTED.extend([take_over_sites, _raise_testing_deadlines])
 
 
 @transition(Mra, "record-readiness")

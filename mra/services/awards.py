@@ -167,7 +167,7 @@ def _agreement(evaluation: OfferEvaluation, contest: Contest, offers: list[Offer
     made: dict[int | None, Mra] = {}
     for offer in sorted(offers, key=lambda offer: offer.colocated_with_id is not None):
         sites, months = described_sites(offer.sites()), list(offer.months.values(*OfferMonth.TERMS))
-        _register(sites, qse, act)
+        _register(sites, act)
         if sites.height:
             sites = _site_list(offer, with_shift_factors(evaluation, offer, sites, _main_constraint(contest, offer)))
         first_day, last_day = offer.term()
@@ -200,8 +200,8 @@ def _resource(offer: Offer, capacity_mw: Decimal, act: Act) -> Resource:
     raise Refused(f"The code {offer.code} is another QSE's Resource.")
 
 
-def _register(sites: pl.DataFrame, qse: Participant, act: Act) -> None:
-    """A new site is registered as the offer describes it."""
+def _register(sites: pl.DataFrame, act: Act) -> None:
+    """A new site is registered as the offer describes it. It gets its QSE when the agreement binds."""
     noies = {each.code.upper(): each.pk for each in Participant.objects.filter(noie=True, kind="tdsp")}
     known = pl.Series(list(registered_codes(sites["site"])), dtype=pl.String).implode()
     new = sites.filter(pl.col("site").is_first_distinct() & ~pl.col("site").is_in(known)).select(
@@ -210,7 +210,7 @@ def _register(sites: pl.DataFrame, qse: Participant, act: Act) -> None:
         code="site",
         tdsp=pl.col("noie").str.to_uppercase().replace_strict(noies, default=None, return_dtype=pl.Int64),
     )
-    add_rows(Site, new.columns, new.iter_rows(), act, qse=qse)
+    add_rows(Site, new.columns, new.iter_rows(), act)
 
 
 def _site_list(offer: Offer, sites: pl.DataFrame) -> pl.DataFrame:

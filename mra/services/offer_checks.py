@@ -207,14 +207,14 @@ def _statement_problems(offer: Offer) -> Iterator[Problem]:
     return (check.problem(message, field) for check, field, broken, message in rules if broken)
 
 
-def testing_rule(offer: Offer, sites: pl.DataFrame) -> DeadlineRule:
-    meters = set(sites["metering"].unique()) if sites.height else {offer.metering}
+def testing_rule(sites: pl.DataFrame, without_sites: str) -> DeadlineRule:
+    meters = set(sites["metering"].unique()) if sites.height else {without_sites}
     return TESTING if meters <= {"advanced", "eps"} else EARLY_TESTING
 
 
 def _testing_problems(offer: Offer, sites: pl.DataFrame) -> Iterator[Problem]:
     start = offer.term()[0]
-    latest = day_of(testing_rule(offer, sites).due(start))
+    latest = day_of(testing_rule(sites, offer.metering).due(start))
     if not offer.testing_on or offer.testing_on > latest:
         lead = f"{(start - latest).days} days before its service starts"
         yield TESTABLE.problem(

@@ -12,8 +12,8 @@ from core.audit import save_changes
 from core.deadlines import lapse_all
 from core.models.participants import Participant
 from market.models.resources import Resource
-from market.services.resources import register_sites
 from mra.models.agreements import MraMonth
+from mra.services.agreements import take_over_sites
 from mra.services.offer_checks import LARGE_ENOUGH, SMALLEST
 from protocols.calendar import DAY, Hour, day_of
 from protocols.mra.contracted_hours import parse_days, parse_hours_ending
@@ -71,7 +71,7 @@ class MraKeeper(TermKeeper):
         agreement.stop_date = max(last_day, *(mra.last_day for mra in mras))
 
     def represent(self, agreement: Agreement, act: Act, qse: Participant) -> None:
-        register_sites(act, qse, (code for mra in agreement.mras.all() for code in mra.sites()["site"]))
+        take_over_sites(agreement, act, qse)
 
     def hours_on(self, agreement: Agreement, day: date, only: Resource | None = None) -> set[Hour]:
         months = MraMonth.objects.filter(mra__agreement=agreement, month=day.replace(day=1))

@@ -15,6 +15,7 @@ from core.models.deadlines import Deadline
 from core.services.people import edit_participant
 from formats.frames import from_rows
 from market.models.resources import Resource, Site
+from market.services.resources import add_site
 from mra.models.agreements import Mra
 from mra.papers.evaluations import candidates_table, headline
 from mra.services import awards, offers
@@ -224,6 +225,19 @@ def test_no_agreement_binds_until_all_have_signed_and_ercot_confirms(cast):
     assert (alder.status, birch.status) == ("held", "held")
     awards.confirm_award(evaluation.rfp, staff)
     assert [each.status for each in awards.agreements_of(evaluation.rfp)] == ["executed", "executed"]
+
+
+def test_a_site_changes_its_qse_only_once_the_agreement_binds(cast):
+    def represented():
+        return list(Site.objects.order_by("code").values_list("qse__code", flat=True))
+
+    rfp, sites = steps.rfp(cast, 5), [{"site": esi_id(code), "capacity_mw": 5} for code in ("KNOWN", "NEW")]
+    add_site(cast.act("staff"), code=esi_id("KNOWN"), qse=cast.companies["QBIRCH"])
+    steps.offer(cast, rfp, sites=sites)
+    (agreement,) = steps.award(cast, steps.evaluate(cast, rfp))
+    assert represented() == ["QBIRCH", None]
+    sign(cast, agreement, "qse-alder", DECIDED)
+    assert represented() == ["QALDER", "QALDER"]
 
 
 def test_a_winner_that_has_lost_its_qualification_cannot_contract(cast):

@@ -3,8 +3,9 @@ import json
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from market.services.resources import add_resource
-from protocols.calendar import DAY
+from core.models.deadlines import Deadline
+from market.services.resources import add_resource, add_site
+from protocols.calendar import DAY, day_of
 from protocols.refusals import Refused
 from tests import contracts
 from tests.agreements.signing import amend
@@ -62,6 +63,19 @@ def test_a_site_list_with_its_own_headings_is_read_once_they_are_explained(draft
 
     assert send().data["problems"][0]["field"] == "site_file"
     assert send(read_columns="site=Store").data["site_count"] == 1
+
+
+@pytest.mark.parametrize(("metering", "days"), [("advanced", 10), ("idr", 45), ("", 45)])
+def test_a_term_that_is_yet_to_start_gets_its_testing_deadline(cast, api, metering, days):
+    add_site(cast.act("staff"), code=contracts.SITE, metering=metering)
+    mra = contracts.mra(cast, cast.month(3), cast.month(4) - DAY)
+    contracts.mra(cast, code="BEGUN", site="1044372002")
+    deadline = Deadline.objects.get(rule__startswith="mra-testing")
+    assert (day_of(deadline.due_at), deadline.party) == (cast.month(3) - days * DAY, mra.agreement.qse)
+    step = api("staff").get(f"/api/v1/mras/{mra.pk}/").data["actions"]["record-readiness"]
+    api("staff").post(step, {"ready_on": "2024-08-01"})
+    deadline.refresh_from_db()
+    assert deadline.status == "met"
 
 
 def test_an_amendment_keeps_five_mw_and_the_page_says_when_the_sites_no_longer_add_up(cast, web):
