@@ -46,7 +46,7 @@ class Upload(Record):
             "reread", ["checked", "refused"], "reading", STAFF | SENDER, "Say what the file means", "Read again"
         ),
         Transition("discard", ["checked", "refused"], "discarded", STAFF | SENDER, "Discard", "Discarded"),
-        Transition("withdraw", ["loaded"], "withdrawn", STAFF, "Withdraw", "Withdrawn", needs_reason=True),
+        Transition("withdraw", ["loaded"], "withdrawn", STAFF | SYSTEM, "Withdraw", "Withdrawn", needs_reason=True),
     )
 
     table = models.CharField("kind of data", max_length=40, choices=kinds.choices)
