@@ -1,10 +1,12 @@
 """Until when a statement or an invoice can be disputed (9.14)."""
 
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, datetime
+
+from django.db.models import Q, QuerySet
 
 from core.models.holidays import business_days
-from protocols.calendar import DAY, day_of, days
+from protocols.calendar import DAY, STATEMENT_LAG, day_of, day_start, days
 from protocols.parameters import ALWAYS, Parameter
 from settlement.models.invoices import Invoice
 from settlement.models.runs import Run
@@ -22,6 +24,19 @@ DISPUTE_WINDOW = Parameter(
 def last_day_to_dispute(issued: date) -> date:
     """For a True-Up or an invoice."""
     return business_days().add(issued, int(DISPUTE_WINDOW.on(issued)))
+
+
+def issued_in_time(today: date) -> datetime:
+    """A True-Up or an invoice that was issued before this can no longer be disputed."""
+    return day_start(business_days().add(today, -int(DISPUTE_WINDOW.on(today))))
+
+
+def runs_in_time(today: date) -> QuerySet[Run]:
+    """The published runs that are recent, or whose last day's pause has not begun."""
+    pause_ends = business_days().add(today, int(DISPUTE_PAUSE.on(today)))
+    oldest = pause_ends - int(STATEMENT_LAG[Run.Kind.TRUE_UP].on(today)) * DAY
+    before_the_pause = Q(last_day__gt=oldest) & ~Q(run=Run.Kind.TRUE_UP)
+    return Run.objects.filter(before_the_pause | Q(published_at__gte=issued_in_time(today)), status="published")
 
 
 def closing_days(run: Run, today: date) -> dict[date, date]:

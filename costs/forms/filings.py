@@ -40,6 +40,7 @@ SECTIONS = {
     ],
 }
 FIELDS = [name for names in SECTIONS.values() for name in names if name != "curve"]
+MONTHS_TO_TRUE_UP = 6
 
 
 def offer_own_resources(form: Form | RecordForm) -> QuerySet[Resource]:
@@ -73,10 +74,13 @@ class CostsForm(EditCostsForm):
 
     class Meta(EditCostsForm.Meta):
         fields = ["resource", *FIELDS]
+        help_texts = {"resource": "Its QSE files, or its Resource Entity once ERCOT has recorded their affidavit."}
 
     def prepare(self) -> None:
         """An update starts from the costs last approved. The filer confirms afresh that none is a fixed cost."""
-        offer_own_resources(self)
+        own, party = offer_own_resources(self), getattr(self.user, "participant_id", None)
+        if not self.is_bound:
+            self.narrow("resource", own.filter(Q(qse=party) | Q(cost_profile__filed_by_owner=True)))
         chosen = str(self.initial.get("resource"))
         approved = VerifiableCost.objects.visible_to(self.user).filter(status="approved")
         if chosen.isdecimal() and (last := approved.filter(resource=int(chosen[:18])).first()):
@@ -105,12 +109,13 @@ class EstimateForm(RecordForm):
     class Meta(RecordForm.Meta):
         model = CostEstimate
         fields = ["resource", "month", "startup_om", "variable_om"]
+        help_texts = {"resource": "Your units under an RMR agreement."}
 
     def prepare(self) -> None:
-        """A blank form lists the units under contract from last month to next. The service checks the month sent."""
+        """A blank form lists the units under contract in recent months or the next. The service checks the month."""
         own = offer_own_resources(self)
         if not self.is_bound:
             today = day_of(timezone.now())
-            days = (today, add_months(today, -1), month_end(add_months(today, 1)))
+            days = [month_end(add_months(today, months)) for months in range(1, -MONTHS_TO_TRUE_UP - 2, -1)]
             units = [each.pk for each in own if any(contract_on(each, day) for day in days)]
-            self.narrow("resource", own.filter(pk__in=units) if units else own)
+            self.narrow("resource", own.filter(pk__in=units))

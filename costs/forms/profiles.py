@@ -5,6 +5,7 @@ from core.explanations import WorkingForm
 from core.forms.base import Form, RecordForm
 from core.forms.fields import DateField
 from costs.models.profiles import CostProfile
+from market.models.resources import Resource
 from protocols.calendar import day_of
 from protocols.settlement.apart_tables import SHARES
 
@@ -37,6 +38,8 @@ class ProfileForm(RecordForm):
     def prepare(self) -> None:
         for name in ZERO_IF_BLANK:
             self.fields[name].required = False
+        if not self.record and not self.is_bound:
+            self.narrow("resource", Resource.objects.filter(kind="generation_resource", cost_profile__isnull=True))
 
     def clean(self) -> dict:
         return self.cleaned_data | {name: self.cleaned_data.get(name) or 0 for name in ZERO_IF_BLANK}

@@ -53,7 +53,10 @@ PROFILES = Collection(
     search=["resource__code", "resource__name", "combined_cycle_train"],
     filters=["category"],
     create=Action(profiles.add_profile, forms.ProfileForm, label="Register a cost profile"),
-    actions=[Action(profiles.edit_profile, forms.EditProfileForm), Action(profiles.record_filer, forms.FilerForm)],
+    actions=[
+        Action(profiles.edit_profile, forms.EditProfileForm),
+        Action(profiles.record_filer, forms.FilerForm, when=lambda each: each.resource.owner_id or each.filed_by_owner),
+    ],
 )
 
 

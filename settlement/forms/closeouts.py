@@ -7,7 +7,7 @@ from agreements.models.agreements import BINDING, Agreement
 from core.forms.base import Form, RecordForm
 from core.forms.fields import MoneyField, MonthField, RowsField
 from protocols.calendar import day_of
-from settlement.models.closeouts import Closeout
+from settlement.models.closeouts import UNBILLED, Closeout
 
 
 class OutcomeForm(RecordForm):
@@ -22,10 +22,12 @@ class OutcomeForm(RecordForm):
 class CloseoutForm(OutcomeForm):
     class Meta(OutcomeForm.Meta):
         fields = ["agreement", *OutcomeForm.Meta.fields]
+        help_texts = {"agreement": "One whose term has ended, and that has no closeout under way."}
 
     def prepare(self) -> None:
         super().prepare()
-        self.narrow("agreement", Agreement.objects.filter(status__in=BINDING, stop_date__lt=day_of(timezone.now())))
+        ended = Agreement.objects.filter(status__in=BINDING, stop_date__lt=day_of(timezone.now()))
+        self.narrow("agreement", ended if self.is_bound else ended.exclude(closeouts__status__in=UNBILLED))
 
 
 class OverpaymentRow(Form):

@@ -1,16 +1,19 @@
 from typing import Any
 
 from django import forms
+from django.utils import timezone
 
 from core.forms.base import RecordForm
+from protocols.calendar import day_of
 from protocols.charges import CHARGES
+from settlement.dispute_windows import issued_in_time, runs_in_time
 from settlement.models.disputes import CHARGE_CHOICES, Dispute
 from settlement.models.invoices import Invoice
 from settlement.models.runs import Statement
 
 
 class DisputeForm(RecordForm):
-    """Opened from a statement or an invoice, it does not ask for the other."""
+    """Opened from a statement or an invoice, it does not ask for the other. Blank, it lists those still in time."""
 
     evidence = forms.FileField(required=False, help_text="Your own working, or the data that you rely on.")
 
@@ -21,14 +24,22 @@ class DisputeForm(RecordForm):
 
     def prepare(self) -> None:
         self.fields["first_day"].required = self.fields["last_day"].required = False
-        self.narrow("statement", Statement.objects.select_related("run", "qse"))
-        self.narrow("invoice", Invoice.objects.exclude(status="cancelled"))
+        statements, invoices = (
+            Statement.objects.select_related("run", "qse"),
+            Invoice.objects.exclude(status="cancelled"),
+        )
+        self.narrow("statement", statements)
+        self.narrow("invoice", invoices)
         if self.initial.get("statement"):
             del self.fields["invoice"]
             charge: Any = self.fields["charge"]
             charge.choices = [each for each in CHARGE_CHOICES if each[0] in CHARGES]
         elif self.initial.get("invoice"):
             del self.fields["statement"]
+        elif not self.is_bound:
+            today = day_of(timezone.now())
+            self.narrow("statement", statements.filter(run__in=runs_in_time(today)))
+            self.narrow("invoice", invoices.filter(issued_at__gte=issued_in_time(today)))
 
 
 class DecisionForm(RecordForm):

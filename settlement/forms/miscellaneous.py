@@ -47,9 +47,11 @@ class InvoiceSetForm(FreeFormLines):
 
     def prepare(self) -> None:
         self.narrow("expense", unbilled())
-        if self.user is not None and not ADMIN.could(self.user) and not self.is_bound:
+        free_form = self.data.keys() & self.fields.keys() - {"expense"}  # The service says whom that is for.
+        if self.user is not None and not ADMIN.could(self.user) and not free_form:
             self.sections = {}  # type: ignore[misc]
             self.fields = {"expense": self.fields["expense"]}
+            self.fields["expense"].required = True
 
 
 class ReissueForm(FreeFormLines):

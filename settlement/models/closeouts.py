@@ -10,7 +10,7 @@ from core.models.fields import PERCENT, MoneyField, NumberField
 from core.workflow import SAME, State, Transition, Workflow
 
 ITS_PARTIES = party("agreement__qse") | party("agreement__owner", "its Resource Entity")
-BILLED = ("invoiced", "complete")
+UNBILLED, BILLED = ("draft", "attesting", "confirmed"), ("invoiced", "complete")
 
 
 class Closeout(Record):
@@ -41,14 +41,7 @@ class Closeout(Record):
         Transition("edit", ["draft"], SAME, STAFF, "Edit", "Edited"),
         Transition("confirm", ["draft"], "confirmed", STAFF, "Confirm the refund", "Refund confirmed", waits=True),
         Transition("attest", ["attesting"], "confirmed", ITS_PARTIES, "Attest", "Attested", waits=True),
-        Transition(
-            "set-overpayments",
-            ["draft", "attesting", "confirmed"],
-            SAME,
-            STAFF,
-            "Set the over-payments",
-            "Over-payments set",
-        ),
+        Transition("set-overpayments", UNBILLED, SAME, STAFF, "Set the over-payments", "Over-payments set"),
         Transition("invoice", ["confirmed"], SAME, STAFF, "Prepare the invoices", "Invoices prepared", waits=True),
         Transition(
             "reopen",
@@ -97,3 +90,7 @@ class Closeout(Record):
 
     def others(self) -> "models.QuerySet[Closeout]":
         return Closeout.objects.filter(agreement=self.agreement_id).exclude(status="discarded").exclude(pk=self.pk)
+
+    @property
+    def is_built_on(self) -> bool:
+        return self.others().filter(pk__gt=self.pk).exists()

@@ -14,6 +14,7 @@ LIVE = ("calculating", "failed", "draft", "issued")
 NOT_ITS_PREPARER = Who(
     "other than the person who prepared it", lambda user: ~models.Q(prepared_by=user.pk) if role_of(user) else False
 )
+ALLOCATED = where(~models.Q(kind="free-form"))
 
 
 class SetLine(TypedDict):
@@ -48,16 +49,11 @@ class InvoiceSet(Record):
         Transition("fail", ["calculating", "failed"], "failed", SYSTEM, "Fail", "Failed"),
         Transition("issue", ["draft"], "issued", STAFF & NOT_ITS_PREPARER, "Approve and issue", "Issued", waits=True),
         Transition(
-            "recalculate",
-            ["draft", "failed"],
-            "calculating",
-            STAFF & where(~models.Q(kind="free-form")),
-            "Calculate again",
-            "Queued again",
+            "recalculate", ["draft", "failed"], "calculating", STAFF & ALLOCATED, "Calculate again", "Queued again"
         ),
         Transition("discard", ["draft", "failed"], "discarded", STAFF, "Discard", "Discarded", needs_reason=True),
-        Transition("cancel", ["issued"], "cancelled", ADMIN, "Cancel", "Cancelled", needs_reason=True),
-        Transition("reissue", ["cancelled"], SAME, STAFF, "Reissue", "Replacement prepared"),
+        Transition("cancel", ["issued"], "cancelled", ADMIN, "Cancel the invoices", "Cancelled", needs_reason=True),
+        Transition("reissue", ["cancelled"], SAME, (STAFF & ALLOCATED) | ADMIN, "Reissue", "Replacement prepared"),
     )
 
     kind = models.CharField(max_length=12, choices=Kind.choices, editable=False)

@@ -112,7 +112,7 @@ CLOSEOUTS = Collection(
             lambda closeout: closeout.agreement.service == Agreement.Service.RMR and unprepared(closeout),
         ),
         Action(closeouts.edit_closeout, OutcomeForm),
-        Action(closeouts.reopen_closeout, when=unprepared),
+        Action(closeouts.reopen_closeout, when=lambda closeout: unprepared(closeout) and not closeout.is_built_on),
         Action(closeouts.discard_closeout),
     ],
 )

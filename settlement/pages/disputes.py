@@ -15,6 +15,7 @@ from core.collections import Collection, href
 from core.values import Link, Money, status_of, who_pays
 from core.workflow import Tone
 from protocols.calendar import day_of
+from protocols.exact import dollars
 from settlement.calendar import UNDER_WAY
 from settlement.dispute_windows import open_days
 from settlement.forms.disputes import DecisionForm, DisputeForm
@@ -22,6 +23,22 @@ from settlement.models.disputes import Dispute
 from settlement.models.runs import Run, Statement
 from settlement.published import daily_of
 from settlement.services import disputes
+
+
+def to_decide(dispute: Dispute) -> Blocks:
+    yield Text(f"{dispute.qse} asks for a change of {dollars(dispute.amount)}: {dispute.description}")
+    if dispute.status == "adr":
+        yield Text("Record the outcome of Alternative Dispute Resolution, which is final.")
+
+
+def to_answer(dispute: Dispute) -> Blocks:
+    yield Text(f"ERCOT's reasons: {dispute.resolution}")
+
+
+def to_reject(dispute: Dispute) -> Blocks:
+    yield from to_answer(dispute)
+    yield Text("The dispute goes back to ERCOT for a new decision.")
+
 
 DISPUTES = Collection(
     Dispute,
@@ -44,15 +61,15 @@ DISPUTES = Collection(
         label="File a dispute",
     ),
     actions=[
-        Action(disputes.decide_dispute, DecisionForm),
-        Action(disputes.accept_exceptions),
-        Action(disputes.reject_exceptions, about="The dispute goes back to ERCOT for a new decision."),
+        Action(disputes.decide_dispute, DecisionForm, to_decide),
+        Action(disputes.accept_exceptions, about=to_answer),
+        Action(disputes.reject_exceptions, about=to_reject),
         Action(
             disputes.start_resettlement,
             about="Correct the inputs first. The run settles the disputed days again, for a second person to approve.",
             when=lambda dispute: not dispute.resettlements().filter(status__in=UNDER_WAY).exists(),
         ),
-        Action(disputes.take_to_adr),
+        Action(disputes.take_to_adr, about=to_answer),
         Action(disputes.close_dispute, about="For a granted dispute that needs no further change to any amount."),
         Action(disputes.withdraw_dispute),
     ],
@@ -108,7 +125,7 @@ def decision(dispute: Dispute, user: Viewer) -> Blocks:
     if runs := Run.objects.visible_to(user).filter(pk__in=dispute.runs):
         yield Table.of(runs, "status", link=True)
     if dispute.status == "granted" and not dispute.statement_id:
-        yield Text("An admin cancels the invoice's set, and staff reissue it. That resolves the dispute.")
+        yield Text("An admin cancels the invoice's set, and it is reissued. That resolves the dispute.")
 
 
 @DISPUTES.panel("Statements since the decision", order=1)

@@ -26,6 +26,13 @@ def to_approve(group: InvoiceSet) -> Blocks:
     yield lines_table(group)
 
 
+def to_reissue(group: InvoiceSet) -> Blocks:
+    if group.kind != InvoiceSet.Kind.FREE_FORM:
+        source = "closeout" if group.closeout_id else "expenses"
+        yield Text(f"Correct the {source} first. The replacement takes the latest approved load shares.")
+    yield Text("This prepares a replacement, which a second person issues.")
+
+
 SETS = Collection(
     InvoiceSet,
     "invoice-sets",
@@ -54,12 +61,7 @@ SETS = Collection(
             miscellaneous.cancel_set,
             about="All its invoices are cancelled, and what was paid is refunded. The reason goes into a notice.",
         ),
-        Action(
-            invoice_sets.reissue_set,
-            ReissueForm,
-            "Correct the closeout or the expenses first. The replacement takes the latest approved load shares.",
-            lambda group: not invoice_sets.is_replaced(group),
-        ),
+        Action(invoice_sets.reissue_set, ReissueForm, to_reissue, lambda group: not invoice_sets.is_replaced(group)),
     ],
 )
 

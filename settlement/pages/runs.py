@@ -63,8 +63,10 @@ RUNS = Collection(
         runs.start_run, RunForm, "The run uses the records and loaded data as they stand now.", label="Start a run"
     ),
     actions=[
-        Action(runs.approve_run, about=to_approve),
-        Action(runs.publish_run, about=to_publish),
+        Action(runs.approve_run, about=to_approve, when=lambda run: not publication.out_of_order(run)),
+        Action(
+            runs.publish_run, about=to_publish, when=lambda run: not publication.obstacles(run, day_of(timezone.now()))
+        ),
         Action(runs.retry_run, about="The run takes the records and loaded data as they stand now."),
         Action(runs.discard_run),
     ],
@@ -88,7 +90,7 @@ def problems(run: Run, user: Viewer) -> Blocks:
 def obstacles(run: Run, user: Viewer) -> Blocks:
     if run.status not in ("calculated", "approved"):
         return
-    if found := [*publication.out_of_order(run), *publication.in_the_pause(run, day_of(timezone.now()))]:
+    if found := publication.obstacles(run, day_of(timezone.now())):
         yield Note("It cannot be published.", "bad", list(map(str, found)))
     elif not publication.is_current(run):
         yield Note(

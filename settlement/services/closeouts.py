@@ -24,7 +24,7 @@ from protocols.closeout.miscellaneous import RMRRAMT
 from protocols.exact import cents, dollars
 from protocols.formula import Quantity, given
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
-from settlement.models.closeouts import BILLED, Closeout
+from settlement.models.closeouts import BILLED, UNBILLED, Closeout
 from settlement.models.invoices import Invoice
 from settlement.models.miscellaneous import LIVE, InvoiceSet
 from settlement.published import first_true_up
@@ -57,7 +57,7 @@ def lump_sum(closeout: Closeout) -> Quantity:
 def start_closeout(act: Act, *, agreement: Agreement, outcome: str, tax_rate_pct: Decimal | None = None) -> Closeout:
     over = agreement.status in BINDING and agreement.stop_date < act.today
     AFTER_TERM.require(over, f"The term of {agreement} has not ended.", "agreement")
-    if agreement.closeouts.exclude(status__in=(*BILLED, "discarded")).exists():
+    if agreement.closeouts.filter(status__in=UNBILLED).exists():
         raise Refused(Problem(f"{agreement} already has a closeout that is not yet invoiced.", "agreement"))
     rate = {} if tax_rate_pct is None else {"tax_rate_pct": tax_rate_pct}
     closeout = save(Closeout(agreement=agreement, outcome=outcome, **rate), act, "Started")
@@ -169,7 +169,7 @@ def attest_closeout(
 def reopen_closeout(closeout: Closeout, act: Act) -> None:
     """An attestation was for the old figures, so it falls away."""
     _require_no_set(closeout)
-    if closeout.others().filter(pk__gt=closeout.pk).exists():
+    if closeout.is_built_on:
         raise Refused("A later closeout of this agreement builds on this one's refund.")
     closeout.officer_name, closeout.officer_title, closeout.attested_at = "", "", None
 

@@ -64,6 +64,10 @@ def in_the_pause(run: Run, today: date) -> list[Problem]:
     return [PAUSE.problem(f"{text}, and will carry the correction.")] if close else []
 
 
+def obstacles(run: Run, today: date) -> list[Problem]:
+    return [*out_of_order(run), *in_the_pause(run, today)]
+
+
 def is_current(run: Run) -> bool:
     """Whether an unpublished run's change is still measured from what stands published."""
     return replaced_runs(run) == published_runs(run.first_day, run.last_day)
@@ -98,7 +102,7 @@ def draw_up_statements(run: Run, act: Act) -> None:
 
 
 def publish(run: Run, act: Act) -> None:
-    refuse_if_any([*out_of_order(run), *in_the_pause(run, act.today)])
+    refuse_if_any(obstacles(run, act.today))
     draw_up_statements(run, act)
     run.published_at = act.at
     totals = defaultdict(list)

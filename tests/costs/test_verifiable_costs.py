@@ -21,7 +21,7 @@ from formats.results import amounts_csv, apart_csv
 from market.cases import fuel_prices
 from market.models.resources import Resource
 from market.services.resources import add_resource
-from protocols.calendar import day_of
+from protocols.calendar import add_months, day_of
 from protocols.costs import tables
 from protocols.engine import settle
 from protocols.refusals import Refused
@@ -345,6 +345,17 @@ def test_the_mitigation_procedure_is_posted_within_a_business_day(api, cast):
     staff.post(f"{url}post/", {"document": SimpleUploadedFile("procedure.txt", b"x")}, format="multipart")
     assert Deadline.objects.get().status == "met"
     assert [each["name"] for each in qse.get(f"{url}documents/").json()["results"]] == ["procedure.txt"]
+
+
+def test_forms_offer_only_what_would_be_accepted(cast, web, oak):
+    def offered(user, slug):
+        return [each.code for each in web(user).get(f"/{slug}/new/").context["form"].fields["resource"].queryset]
+
+    rmr_agreement(cast, add_months(cast.today, -3), add_months(cast.today, -2) - timedelta(1))
+    assert offered("staff", "cost-profiles") == offered("owner", "rmr-cost-estimates") == ["BAYOU_5"]
+    assert offered("qse-alder", "rmr-cost-estimates") == offered("owner", "verifiable-costs") == []
+    record_filer(oak, cast.act("staff"), filed_by_owner=True, affidavit=receive("affidavit.txt", b"y"))
+    assert offered("owner", "verifiable-costs") == offered("qse-alder", "verifiable-costs") == ["OAK"]
 
 
 def test_an_update_starts_from_the_approved_costs(cast, web, oak):

@@ -235,7 +235,7 @@ def test_an_expense_set_balances_against_ercot(cast, agreement):
     assert due("expense-invoice") == [(date(2025, 3, 29), "met")] * 4
 
 
-def test_an_admin_raises_a_free_form_invoice_and_a_second_person_issues_it(cast, api):
+def test_an_admin_raises_a_free_form_invoice_and_a_second_person_issues_it(cast, api, web):
     values = {
         "title": "Fee",
         "explanation": "A fee.",
@@ -248,4 +248,6 @@ def test_an_admin_raises_a_free_form_invoice_and_a_second_person_issues_it(cast,
     (invoice,) = api("qse-alder").get("/api/v1/invoices/").data["results"]
     assert (invoice["number"], invoice["amount"]) == ("INV-000001", "12.50")
     assert api("admin").post(f"{url}cancel/", {"reason": "Wrong amount"}).status_code == 200
+    assert ["reissue/" in web(who).get(url.partition("/api/v1")[2]).text for who in ("staff", "admin")] == [False, True]
+    assert web("staff").post("/invoice-sets/new/", {"expense": ""}).context["form"].errors.keys() == {"expense"}
     assert api("admin").post(f"{url}reissue/", {"lines": values["lines"]}).status_code in (200, 201)

@@ -5,7 +5,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from protocols.refusals import Refused
 from rmr.models.agreements import RmrAgreement
-from settlement.dispute_windows import closing_text, open_days
+from settlement.dispute_windows import closing_text, issued_in_time, open_days, runs_in_time
 from settlement.models.disputes import EXCEPTED
 from settlement.services import disputes
 from tests import contracts
@@ -44,6 +44,8 @@ def test_the_windows_for_a_dispute(cast, statement):
         "20–21, 2024 are accepted through 2025-01-16."
     )
     assert open_days(statement.run, date(2025, 1, 17)) == {}
+    assert [runs_in_time(date(2025, 1, n)).count() for n in (16, 17)] == [1, 0]
+    assert [statement.invoice.issued_at >= issued_in_time(date(2024, 9, n)) for n in (10, 11)] == [True, False]
     with pytest.raises(Refused, match="cannot be zero"):
         filed(cast, date(2025, 1, 16), statement=statement, amount=0)
     with pytest.raises(Refused, match="closed 20 Business Days before"):
