@@ -23,7 +23,7 @@ from protocols.mra.contracted_hours import contracted_hours
 from protocols.rmr.standby_cost import hours_in, with_incentive
 from rmr.models.agreements import RmrMonth
 from rmr.services.approved_budgets import approved_totals
-from settlement.published import published_kinds, published_totals
+from settlement.services.published import published_kinds, published_totals
 
 MOST_AGREEMENTS = 20
 AFTERWARDS = timedelta(days=210)

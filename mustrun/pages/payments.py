@@ -20,7 +20,7 @@ from formats.exports import to_csv
 from protocols.calendar import add_months, day_of, month_end, months
 from protocols.charges import CHARGES, MRA_CHARGES, RMR_CHARGES
 from settlement.models.runs import Run
-from settlement.published import published_kinds, published_totals
+from settlement.services.published import published_kinds, published_totals
 
 SERVICES = {"RMR": RMR_CHARGES, "MRA": MRA_CHARGES}
 _SERVICE_OF = {charge: service for service, charges in SERVICES.items() for charge in charges}

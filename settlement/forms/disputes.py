@@ -6,10 +6,10 @@ from django.utils import timezone
 from core.forms.base import RecordForm
 from protocols.calendar import day_of
 from protocols.charges import CHARGES
-from settlement.dispute_windows import issued_in_time, runs_in_time
 from settlement.models.disputes import CHARGE_CHOICES, Dispute
 from settlement.models.invoices import Invoice
 from settlement.models.runs import Statement
+from settlement.services.dispute_windows import issued_in_time, runs_in_time
 
 
 class DisputeForm(RecordForm):

@@ -7,9 +7,9 @@ from core.models.participants import Participant
 from core.workflow import SAME, State, Transition, Workflow
 from protocols.charges import CHARGES
 from protocols.closeout.miscellaneous import MISCELLANEOUS_CHARGES
+from protocols.periods import period_text
 from settlement.models.invoices import Invoice
 from settlement.models.runs import Run, Statement
-from settlement.periods import period_text
 
 ITS_QSE = party("qse")
 EXCEPTED = "granted-with-exceptions"

@@ -11,7 +11,7 @@ from core.models.participants import Participant
 from core.models.users import User
 from core.workflow import State, Transition, Workflow
 from protocols.charges import CHARGES
-from settlement.periods import period_text
+from protocols.periods import period_text
 
 if TYPE_CHECKING:
     from settlement.models.invoices import Invoice

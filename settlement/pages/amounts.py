@@ -17,17 +17,18 @@ from protocols.engine import explain
 from protocols.exact import rounded
 from protocols.explanation import explanation_text
 from protocols.formula import Quantity
+from protocols.periods import hour_text, period_text
 from protocols.refusals import Problem, Refused
 from protocols.settlement.allocation import Market
 from protocols.settlement.case import Case
 from protocols.settlement.inputs import Inputs
-from settlement import summaries
 from settlement.cases import slice_of
 from settlement.forms.runs import AmountForm, DayForm
 from settlement.models.runs import Statement
 from settlement.pages.disputes import disputable, statement_dispute_link
 from settlement.pages.statements import STATEMENTS, day_link
-from settlement.periods import hour_text, period_text
+from settlement.papers import summaries
+from settlement.services.published import sums
 
 
 def amount_query(charge: str, day: date, hour: int | None, repeated: bool | None, resource: str | None) -> str:
@@ -46,7 +47,7 @@ def own_day(ask: Ask) -> tuple[Case, pl.DataFrame]:
 def hourly_table(statement: Statement, lines: pl.DataFrame, market: Market | None = None) -> Table:
     """One day's lines of one resource. With a `market` they are those of the load, beside the shares that gave them."""
     day, resource = lines["date"][0], lines["resource"][0]
-    charges, found = summaries.charges_in(lines), summaries.sums(lines, "hour_ending", "repeated", "charge")
+    charges, found = summaries.charges_in(lines), sums(lines, "hour_ending", "repeated", "charge")
 
     def amount(hour: int | None, repeated: bool | None, charge: str) -> Link | None:
         address = href(statement, f"explain/?{amount_query(charge, day, hour, repeated, resource)}")
@@ -63,7 +64,7 @@ def hourly_table(statement: Statement, lines: pl.DataFrame, market: Market | Non
         for hour, repeated in sorted({key[:2] for key in found}, key=lambda key: (key[0] or 99, key[1]))
     ]
     heads = ["Own load (MWh)", "All load (MWh)", "Load Ratio Share (%)"] if market else []
-    totals = summaries.sums(lines, "charge")
+    totals = sums(lines, "charge")
     return Table(
         ["Hour ending", *heads, *(CHARGES[each].name for each in charges)],
         rows,

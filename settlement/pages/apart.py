@@ -18,7 +18,8 @@ from settlement.forms.apart import ApartAmountForm, ApartDayForm
 from settlement.models.runs import Run, Statement
 from settlement.pages.runs import RUNS
 from settlement.pages.statements import STATEMENTS
-from settlement.summaries import by_charge, sums
+from settlement.papers.summaries import by_charge
+from settlement.services.published import sums
 
 MOST_LINES = 2000
 ABOUT = "Load pays for these under sections outside this rule set. They are in no total or invoice here."

@@ -13,13 +13,13 @@ from core.models.holidays import business_days
 from core.models.participants import Participant
 from core.values import Badge, Link, status_of
 from protocols.calendar import DAY, RUN_KINDS, add_months, day_of, month_end
+from protocols.periods import period_text, spans
 from protocols.settlement.case import Case
 from protocols.settlement.validation import check_period
-from settlement.calendar import Slot, slots
 from settlement.forms.calendar import CalendarForm, ReadinessForm
 from settlement.models.runs import Run, Statement
-from settlement.periods import period_text, spans
-from settlement.readiness import STOPS, gaps
+from settlement.services.readiness import STOPS, gaps
+from settlement.services.slots import Slot, slots
 
 MONTHS_WATCHED = 24
 

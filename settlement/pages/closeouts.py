@@ -22,9 +22,9 @@ from settlement.forms.closeouts import AttestationForm, CloseoutForm, OutcomeFor
 from settlement.models.closeouts import BILLED, Closeout
 from settlement.models.invoices import Invoice
 from settlement.models.miscellaneous import InvoiceSet
-from settlement.published import published_totals
-from settlement.refunds import items_of, working
 from settlement.services import closeouts
+from settlement.services.published import published_totals
+from settlement.services.refunds import items_of, working
 
 
 class Overpayment(TypedDict):

@@ -16,13 +16,13 @@ from core.values import Link, Money, status_of, who_pays
 from core.workflow import Tone
 from protocols.calendar import day_of
 from protocols.exact import dollars
-from settlement.calendar import UNDER_WAY
-from settlement.dispute_windows import open_days
 from settlement.forms.disputes import DecisionForm, DisputeForm
 from settlement.models.disputes import Dispute
 from settlement.models.runs import Run, Statement
-from settlement.published import daily_of
 from settlement.services import disputes
+from settlement.services.dispute_windows import open_days
+from settlement.services.published import daily_of
+from settlement.services.slots import UNDER_WAY
 
 
 def to_decide(dispute: Dispute) -> Blocks:

@@ -11,13 +11,13 @@ from core.collections import Ask, Collection, href
 from core.models.participants import Participant
 from core.values import Link, Money
 from protocols.calendar import day_of
-from settlement.dispute_windows import invoice_closing_day
 from settlement.forms.invoices import PaymentForm, ReversalForm
 from settlement.models.invoices import Invoice, Line
 from settlement.pages.disputes import dispute_link, disputes_table
 from settlement.papers.invoices import about, how_to_pay, invoice_pdf, lines_table
+from settlement.papers.summaries import SIGNS, figure
 from settlement.services import invoices
-from settlement.summaries import SIGNS, figure
+from settlement.services.dispute_windows import invoice_closing_day
 
 INVOICES = Collection(
     Invoice,

@@ -12,13 +12,13 @@ from market.models.notices import Notice
 from market.services.notices import topic_of
 from protocols.traces import to_the_cent
 from settlement.forms.miscellaneous import InvoiceSetForm, IssueForm, ReissueForm, ShareForm
-from settlement.load_shares import month_shares, share_of
 from settlement.models.invoices import Invoice
 from settlement.models.miscellaneous import InvoiceSet, SetLine
 from settlement.pages.invoices import INVOICES
 from settlement.papers.miscellaneous import lines_table, set_pdf, shares_table
 from settlement.services import invoice_sets, miscellaneous
 from settlement.services.expenses import expenses_of, unbilled
+from settlement.services.load_shares import month_shares, share_of
 
 
 def to_approve(group: InvoiceSet) -> Blocks:

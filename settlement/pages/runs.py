@@ -12,21 +12,21 @@ from formats.results import amounts_csv, factors_csv
 from protocols.calendar import day_of
 from protocols.charges import LOAD_CHARGES, MRA_CHARGES, RMR_CHARGES
 from protocols.engine import SettlementWarning
+from protocols.periods import period_text, spans
 from protocols.settlement.comparison import compare
-from settlement import summaries
 from settlement.cases import amounts_of, factors_of, thaw
-from settlement.comparisons import Comparison, moved_table, resettlement_test
-from settlement.downloads import case_zip, differences_csv
 from settlement.forms.runs import OtherRunForm, RunForm
 from settlement.models.runs import Run, Statement
-from settlement.periods import period_text, spans
-from settlement.published import daily_across, daily_of, replaced_runs
+from settlement.pages.comparisons import comparison_blocks, moved_table, resettlement_test
+from settlement.pages.downloads import case_zip, differences_csv
+from settlement.papers import summaries
 from settlement.services import invoices, publication, runs
-from settlement.services.comparisons import request_comparison
+from settlement.services.comparisons import Comparison, request_comparison
+from settlement.services.published import daily_across, daily_of, replaced_runs, sums
 
 
 def overview(run: Run) -> Blocks:
-    totals = summaries.sums(daily_of(run), "charge")
+    totals = sums(daily_of(run), "charge")
     groups = {"RMR service, net": RMR_CHARGES, "MRA service, net": MRA_CHARGES, "Charged to load": LOAD_CHARGES}
     yield Figures([summaries.figure(name, summaries.net_of(totals, charges)) for name, charges in groups.items()])
     yield from summaries.warnings_of(run)
@@ -118,7 +118,7 @@ def result(run: Run, user: Viewer) -> Blocks:
     if not has_amounts(run):
         return
     lines = daily_of(run)
-    totals = summaries.sums(lines, "charge")
+    totals = sums(lines, "charge")
     yield from overview(run)
     if totals and run.first_day < run.last_day:
         own = lines.filter(pl.col("resource").is_not_null())
@@ -170,7 +170,7 @@ def compare_runs(ask: Ask) -> Blocks:
     earlier, later = in_order(ask)
     job = request_comparison(earlier, later)
     if job.status == "done":
-        yield from Comparison(earlier, later).blocks(job.result["effects"], day_of(later.created_at))
+        yield from comparison_blocks(Comparison(earlier, later), job.result["effects"], day_of(later.created_at))
     elif job.status == "failed":
         yield Note("The comparison failed. Staff can retry its job.", "bad", [job, job.error])
     else:

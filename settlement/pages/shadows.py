@@ -11,12 +11,12 @@ from core.collections import Ask, Collection, Download, href
 from core.files import scan
 from core.values import Link, Money
 from protocols.charges import CHARGES, DAILY_CHARGES, LOAD_CHARGES
-from settlement.downloads import differences_csv
+from protocols.periods import hour_text, period_text
 from settlement.forms.shadows import ShadowForm
 from settlement.models.shadows import Shadow
 from settlement.pages.amounts import amount_query
 from settlement.pages.disputes import disputable, statement_dispute_link
-from settlement.periods import hour_text, period_text
+from settlement.pages.downloads import differences_csv
 from settlement.services.shadows import compare_own_figures
 
 MOST_ROWS = 40

@@ -11,17 +11,18 @@ from core.values import Link, Money
 from formats.results import amounts_csv
 from protocols.calendar import day_of
 from protocols.engine import slice_case
-from settlement import summaries
+from protocols.periods import days_text
 from settlement.cases import amounts_of, factors_of, thaw
-from settlement.comparisons import Comparison
-from settlement.dispute_windows import closing_text
-from settlement.downloads import case_zip
 from settlement.forms.runs import OtherStatementForm
 from settlement.models.runs import Statement
+from settlement.pages.comparisons import comparison_blocks
 from settlement.pages.disputes import disputable, disputes_table, statement_dispute_link
+from settlement.pages.downloads import case_zip
+from settlement.papers import summaries
 from settlement.papers.statements import billing_text, statement_pdf
-from settlement.periods import days_text
-from settlement.published import daily_of, published_runs
+from settlement.services.comparisons import Comparison
+from settlement.services.dispute_windows import closing_text
+from settlement.services.published import daily_of, published_runs
 
 KIND = Attribute("run__run", "Settlement", called="kind")
 
@@ -126,7 +127,7 @@ def compare_statements(ask: Ask) -> Blocks:
         (ask.record.run, ask.values["other"].run), key=lambda run: (run.published_at or timezone.now(), run.pk)
     )
     comparison = Comparison(earlier, later, ask.record.qse.code)
-    return comparison.blocks(comparison.effects(), day_of(later.created_at))
+    return comparison_blocks(comparison, comparison.effects(), day_of(later.created_at))
 
 
 @STATEMENTS.view("amounts.csv", "Every amount (CSV)")

@@ -20,7 +20,7 @@ from protocols.supplemental.tables import INPUTS
 from settlement.forms.supplemental import PaidAreaForm, StudyWorkingForm
 from settlement.models.studies import Study
 from settlement.pages.studies import STUDIES
-from settlement.supplemental_results import STEPS, Result, result_of, traced
+from settlement.services.supplemental_results import STEPS, Result, result_of, traced
 
 REJECTED = "ERCOT rejected this rule, NPRR444, in May 2013. Nothing here is paid or charged."
 MOST_ROWS = 60

@@ -11,15 +11,15 @@ from core.files import scan
 from core.values import Link, Money, who_pays
 from formats.results import amounts_csv
 from protocols.settlement.comparison import compare
-from settlement.comparisons import moved_table
-from settlement.downloads import differences_csv
 from settlement.models.runs import CALCULATED, Run, Statement
 from settlement.models.studies import Study
+from settlement.pages.comparisons import moved_table
+from settlement.pages.downloads import differences_csv
 from settlement.pages.runs import RUNS
 from settlement.pages.statements import STATEMENTS
 from settlement.pages.studies import STUDIES
+from settlement.papers.summaries import daily_chart
 from settlement.services.what_if import measured, suppositions
-from settlement.summaries import daily_chart
 
 ESTIMATES = ("standby_cost", "rmr_fuel_adder", "fip", "fop", "cfip")
 

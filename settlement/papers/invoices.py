@@ -9,7 +9,7 @@ from core.documents import paper
 from core.values import Money, as_text, who_pays
 from protocols.exact import dollars
 from settlement.models.invoices import Invoice
-from settlement.summaries import SIGNS, figure
+from settlement.papers.summaries import SIGNS, figure
 
 
 def lines_table(invoice: Invoice, more: Callable[[str], Any] = lambda code: None) -> Table:

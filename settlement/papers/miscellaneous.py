@@ -7,9 +7,9 @@ from core.collections import href
 from core.documents import paper
 from core.values import Link, Money, who_pays
 from protocols.charges import ERCOT
-from settlement.load_shares import runs_by_day
+from protocols.periods import period_text, spans
 from settlement.models.miscellaneous import InvoiceSet
-from settlement.periods import period_text, spans
+from settlement.services.load_shares import runs_by_day
 
 
 def lines_table(group: InvoiceSet) -> Table:

@@ -3,11 +3,11 @@ from core.documents import paper
 from core.values import as_text
 from protocols.calendar import day_of
 from protocols.exact import dollars
-from settlement import summaries
 from settlement.cases import apart_of, factors_of
-from settlement.dispute_windows import closing_days, closing_text
 from settlement.models.runs import Statement
-from settlement.published import daily_of
+from settlement.papers import summaries
+from settlement.services.dispute_windows import closing_days, closing_text
+from settlement.services.published import daily_of, sums
 
 
 def billing_text(statement: Statement) -> str:
@@ -46,7 +46,7 @@ def statement_pdf(statement: Statement) -> Blocks:
     yield summaries.with_previous(statement)
     if (apart := apart_of(run, qse.code)).height:
         yield Heading("Reported apart, and in no total or invoice")
-        yield summaries.by_charge(summaries.sums(apart, "charge"))
+        yield summaries.by_charge(sums(apart, "charge"))
     if own := lines["resource"].drop_nulls().unique().to_list():
         yield Heading("By resource")
         yield summaries.by_resource(lines)

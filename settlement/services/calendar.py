@@ -9,11 +9,11 @@ from core.jobs import periodic
 from core.models.audit import AuditEntry
 from core.models.holidays import business_days
 from protocols.calendar import DAY, RUN_KINDS, STATEMENT_LAG
-from settlement.calendar import UNDER_WAY, Slot, slots
+from protocols.periods import spans
 from settlement.models.runs import Run
-from settlement.periods import spans
 from settlement.services.publication import STATEMENTS_DUE
 from settlement.services.runs import retry_run, start_run
+from settlement.services.slots import UNDER_WAY, Slot, slots
 
 CATCH_UP = 14 * DAY
 """Statements that are overdue by more than this are left to staff, so that loading old agreements starts nothing."""

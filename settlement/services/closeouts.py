@@ -27,11 +27,11 @@ from protocols.refusals import Check, Problem, Refused, refuse_if_any
 from settlement.models.closeouts import BILLED, UNBILLED, Closeout
 from settlement.models.invoices import Invoice
 from settlement.models.miscellaneous import LIVE, InvoiceSet
-from settlement.published import first_true_up
-from settlement.refunds import capital_refund, items_now, items_of, repays_capital
 from settlement.services.invoices import AFTER_PAYMENT, AFTER_REVERSAL
 from settlement.services.miscellaneous import AFTER_CANCELLING, AFTER_ISSUE, prepare_allocation, raise_again
 from settlement.services.publication import AFTER_PUBLICATION
+from settlement.services.published import first_true_up
+from settlement.services.refunds import capital_refund, items_now, items_of, repays_capital
 
 AFTER_TERM = Check("closeout-after-term", "3.14.1.19(3)", "An agreement is closed out after its termination date")
 OVERPAYMENT = Check(

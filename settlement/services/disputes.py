@@ -17,19 +17,19 @@ from core.mail import notify
 from core.workflow import creates, transition
 from protocols.calendar import day_of, days
 from protocols.charges import CHARGES
+from protocols.periods import days_text, spans
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
 from protocols.settlement.comparison import compare
-from settlement.calendar import UNDER_WAY
 from settlement.cases import amounts_of
-from settlement.dispute_windows import DISPUTE_PAUSE, closing_days, last_day_to_dispute, trued_up
 from settlement.models.disputes import DISPUTABLE, EXCEPTED, OPEN, Dispute
 from settlement.models.invoices import Invoice
 from settlement.models.miscellaneous import InvoiceSet
 from settlement.models.runs import Run, Statement
-from settlement.periods import days_text, spans
-from settlement.published import daily_across, published_kinds, published_runs, replaced_runs
+from settlement.services.dispute_windows import DISPUTE_PAUSE, closing_days, last_day_to_dispute, trued_up
 from settlement.services.publication import AFTER_PUBLICATION
+from settlement.services.published import daily_across, published_kinds, published_runs, replaced_runs
 from settlement.services.runs import start_run
+from settlement.services.slots import UNDER_WAY
 
 SCOPE = Check("dispute-scope", "9.14", "A dispute names one charge type, and days within one month")
 PAUSE = Check("dispute-pause", "9.14", "No dispute is accepted in the 20 Business Days before the True-Up")

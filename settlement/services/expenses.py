@@ -11,12 +11,12 @@ from core.models.holidays import business_days
 from protocols.calendar import month_end
 from protocols.refusals import Problem, Refused
 from rmr.models.review_expenses import ReviewExpense
-from settlement.calendar import contracted_days
 from settlement.models.miscellaneous import LIVE, InvoiceSet
 from settlement.models.runs import Run
-from settlement.published import first_true_up
 from settlement.services.miscellaneous import AFTER_CANCELLING, AFTER_ISSUE, prepare_allocation, raise_again
 from settlement.services.publication import AFTER_PUBLICATION
+from settlement.services.published import first_true_up
+from settlement.services.slots import contracted_days
 
 EXPENSES_DUE = DeadlineRule("expense-invoice", "6.6.6.6(2)", "Issue the Invoice for RMR expenses", 30)
 

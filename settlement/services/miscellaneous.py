@@ -20,14 +20,14 @@ from market.services.notices import draft_notice
 from protocols.calendar import BANK_DAYS
 from protocols.charges import ERCOT
 from protocols.exact import dollars
+from protocols.periods import days_text, period_text, spans
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
-from settlement.load_shares import APPROVED_SHARES, latest_shares, lines_of, runs_by_day, set_line
 from settlement.models.closeouts import Closeout
 from settlement.models.invoices import Invoice
 from settlement.models.miscellaneous import InvoiceSet, SetLine
-from settlement.periods import days_text, period_text, spans
 from settlement.services.disputes import resolve_reissued
 from settlement.services.invoices import cancel_invoice, due_moment, issue_invoice, line, usual_due_day
+from settlement.services.load_shares import APPROVED_SHARES, latest_shares, lines_of, runs_by_day, set_line
 from settlement.services.runs import failing_if_refused
 
 DUE_DAY = Check("miscellaneous-due-day", "6.6.6.6", "A miscellaneous Invoice falls due on a later Bank Business Day")

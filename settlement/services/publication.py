@@ -19,15 +19,14 @@ from market.services.notices import draft_notice
 from protocols.calendar import DAY, RUN_KINDS, days
 from protocols.charges import CHARGES, ERCOT
 from protocols.exact import dollars
+from protocols.periods import days_text, period_text, spans
 from protocols.refusals import Check, Problem, refuse_if_any
 from protocols.settlement.case import CASE_TABLES
 from protocols.settlement.resettlement import RESETTLEMENT_PAUSE
 from settlement.cases import apart_of
 from settlement.models.runs import PublishedDay, Run, Statement
-from settlement.periods import days_text, period_text, spans
-from settlement.published import daily_across, daily_of, published_runs, replaced_runs
 from settlement.services.invoices import bill_statement
-from settlement.summaries import sums
+from settlement.services.published import daily_across, daily_of, published_runs, replaced_runs, sums
 
 IN_ORDER = Check("statements-in-order", "9.5", "A statement never replaces one of a later kind or with newer inputs")
 PAUSE = Check("resettlement-pause", "9.5", "No resettlement is issued in the 20 days before a Final or True-Up")

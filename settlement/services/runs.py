@@ -25,12 +25,11 @@ from protocols.refusals import Problem, Refused, refuse_if_any
 from protocols.settlement.allocation import turnover
 from protocols.settlement.case import Case
 from protocols.settlement.validation import check_period
-from settlement import parts
 from settlement.cases import Frozen, freeze, thaw
 from settlement.models.runs import Run
-from settlement.published import DAILY
-from settlement.readiness import unrecalled
-from settlement.services import publication
+from settlement.services import parts, publication
+from settlement.services.published import DAILY
+from settlement.services.readiness import unrecalled
 
 
 @creates(STAFF | SYSTEM)

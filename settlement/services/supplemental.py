@@ -14,7 +14,7 @@ from protocols.supplemental.example import five_bus
 from protocols.supplemental.sced import three_steps
 from protocols.supplemental.tables import INPUTS
 from settlement.models.studies import Study
-from settlement.supplemental_results import outcome_of, system_in, written
+from settlement.services.supplemental_results import outcome_of, system_in, written
 
 MOST_ROWS = 50_000
 DEFAULTS = {"band_pct": Decimal(5), "band_mw": Decimal(5), "swcap": Decimal(5000)}

@@ -25,7 +25,7 @@ from protocols.calendar import Hour
 from protocols.mra.measurement import performance_factor
 from protocols.refusals import Refused
 from protocols.settlement import case
-from settlement.readiness import gaps
+from settlement.services.readiness import gaps
 from tests import contracts
 from tests.contracts import AUGUST, load_rows
 from tests.mra.operations import DAY, WORKED_DAY, at, event, intervals, plan, readings, worked_event

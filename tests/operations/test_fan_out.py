@@ -6,7 +6,7 @@ import pytest
 
 from core import jobs
 from core.models.jobs import Job
-from settlement import parts
+from settlement.services import parts
 from settlement.services.runs import retry_run, start_run
 from tests import contracts
 

@@ -9,8 +9,8 @@ from protocols.engine import settle
 from protocols.refusals import Refused
 from settlement.cases import amounts_of
 from settlement.models.runs import Statement
-from settlement.readiness import gaps
 from settlement.services.imports import import_case
+from settlement.services.readiness import gaps
 from tests import contracts
 from tests.mra import procurement
 from tests.mra.test_offers import filled_sheet

@@ -7,8 +7,8 @@ from mra.models.events import Event
 from protocols.calendar import day_of
 from protocols.settlement.case import METER
 from settlement.models.runs import Run
-from settlement.readiness import gaps
 from settlement.services.calendar import prepare_due_runs
+from settlement.services.readiness import gaps
 from settlement.services.runs import discard_run
 from tests import contracts
 from tests.settlement.desk import DAY, calculated, publish, published, system, table

@@ -5,9 +5,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from protocols.refusals import Refused
 from rmr.models.agreements import RmrAgreement
-from settlement.dispute_windows import closing_text, issued_in_time, open_days, runs_in_time
 from settlement.models.disputes import EXCEPTED
 from settlement.services import disputes
+from settlement.services.dispute_windows import closing_text, issued_in_time, open_days, runs_in_time
 from tests import contracts
 from tests.settlement.desk import DAY, published, system, with_actual_costs
 

@@ -18,11 +18,11 @@ from settlement.cases import apart_of
 from settlement.models.invoices import Invoice
 from settlement.papers.invoices import invoice_pdf
 from settlement.papers.statements import statement_pdf
-from settlement.published import daily_of, published_totals
+from settlement.papers.summaries import by_day, with_previous
 from settlement.services.disputes import decide_dispute, file_dispute, start_resettlement
 from settlement.services.invoices import record_payment, reverse_payment
+from settlement.services.published import daily_of, published_totals
 from settlement.services.runs import approve_run, publish_run
-from settlement.summaries import by_day, with_previous
 from tests import contracts
 from tests.settlement.desk import DAY, calculated, drain, publish, published, table, with_actual_costs
 

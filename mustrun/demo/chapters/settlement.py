@@ -18,18 +18,18 @@ from mustrun.demo.chapters.market import FIRST_MONTH
 from mustrun.demo.jobs import do_jobs
 from protocols.calendar import DAY, day_of, day_start, month_end
 from protocols.exact import cents
+from protocols.periods import spans
 from protocols.settlement import case
-from settlement.calendar import slots
 from settlement.models.disputes import Dispute
 from settlement.models.invoices import Invoice
 from settlement.models.runs import Run, Statement
 from settlement.models.shadows import Shadow
-from settlement.periods import spans
-from settlement.published import daily_of
 from settlement.services.disputes import decide_dispute, file_dispute, start_resettlement
 from settlement.services.invoices import record_payment
+from settlement.services.published import daily_of
 from settlement.services.runs import approve_run, publish_run, start_run
 from settlement.services.shadows import OWN_FIGURES, compare_own_figures
+from settlement.services.slots import slots
 
 ORDER = 80
 FIRST_MONTHS = {"initial": -3, "final": FIRST_MONTH + 1, "true-up": FIRST_MONTH}

@@ -16,13 +16,13 @@ from mra.models.events import Event
 from protocols.calendar import Hour, day_of, days, hours, month_end
 from protocols.engine import resources_of
 from protocols.mra.contracted_hours import blocks, contracted_hours
+from protocols.periods import days_text
 from protocols.refusals import Refused
 from protocols.settlement.case import CASE_TABLES, Case
 from protocols.settlement.inputs import Row
 from protocols.tables import HOUR_KEY
 from rmr.models.agreements import RmrUnit
 from settlement.cases import gather
-from settlement.periods import days_text
 
 col = pl.col
 STOPS = "Stops the run"

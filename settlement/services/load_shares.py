@@ -13,10 +13,10 @@ from protocols.charges import ERCOT
 from protocols.closeout.miscellaneous import MISCELLANEOUS_CHARGES, allocated, summed_shares
 from protocols.exact import cents
 from protocols.formula import Quantity
+from protocols.periods import days_text, spans
 from protocols.refusals import Check
 from settlement.models.miscellaneous import InvoiceSet, SetLine
 from settlement.models.runs import Run
-from settlement.periods import days_text, spans
 
 APPROVED_SHARES = Check("approved-load-shares", "6.6.6.6", "A lump sum is allocated on the latest approved load shares")
 MonthShares = dict[date, tuple[int, dict[str, Fraction]]]

@@ -1,3 +1,5 @@
+"""The files that runs, statements and studies all offer."""
+
 import tempfile
 
 import polars as pl

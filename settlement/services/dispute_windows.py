@@ -8,10 +8,10 @@ from django.db.models import Q, QuerySet
 from core.models.holidays import business_days
 from protocols.calendar import DAY, STATEMENT_LAG, day_of, day_start, days
 from protocols.parameters import ALWAYS, Parameter
+from protocols.periods import period_text
 from settlement.models.invoices import Invoice
 from settlement.models.runs import Run
-from settlement.periods import period_text
-from settlement.published import published_kinds
+from settlement.services.published import published_kinds
 
 DISPUTE_PAUSE = Parameter(
     "DISPUTE_PAUSE", "Time before a True-Up without disputes", "9.14", "Business Days", {ALWAYS: 20}

@@ -2,22 +2,21 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import TypedDict
 
 import polars as pl
 
 from core.blocks import Blocks, Figures, Heading, Note, Table, Text
 from core.values import Badge, Code, Money, Month, as_text
-from protocols.charges import CHARGES, LOAD_CHARGES
+from protocols.charges import CHARGES
 from protocols.engine import SITE_SUMS
 from protocols.exact import dollars
-from protocols.settlement.attribution import KIND, Change, attribute, changed_cells, changed_rows, title_of
+from protocols.periods import period_text
+from protocols.settlement.attribution import KIND, Change, changed_cells, changed_rows, title_of
 from protocols.settlement.case import Case
 from protocols.settlement.resettlement import RESETTLEMENT_MIN, RESETTLEMENT_PCT, errors
-from settlement.cases import slice_of
-from settlement.models.runs import Run
-from settlement.periods import period_text
-from settlement.summaries import figure, sums
+from settlement.papers.summaries import figure
+from settlement.services.comparisons import Comparison, Effect
+from settlement.services.published import sums
 
 MOST_CHANGED = 25
 MOST_FLAGGED = 10
@@ -101,64 +100,31 @@ def _input_changes(before: Case, after: Case, name: str) -> Blocks:
         yield Text(f"These are the first {MOST_CHANGED} rows. The two cases hold the rest.")
 
 
-class Effect(TypedDict):
-    """What one step of inputs moved. It is plain JSON, so that a job can keep it."""
-
-    inputs: list[str]
-    resources: list[str]
-    lines: int
-    amount: str
-
-
-class Comparison:
-    """For the days that both runs cover. With a `qse`, it is made from that QSE's slices alone."""
-
-    def __init__(self, earlier: Run, later: Run, qse: str | None = None) -> None:
-        self.earlier, self.later, self.qse = earlier, later, qse
-        self.days = max(earlier.first_day, later.first_day), min(earlier.last_day, later.last_day)
-        (self.before, self.old), (self.after, self.new) = (slice_of(run, *self.days, qse) for run in (earlier, later))
-        self.measure = "Change in the net amount" if qse else "Change in the cost to load"
-
-    def _total(self, lines: pl.DataFrame, column: str) -> Decimal:
-        counted = lines if self.qse else lines.filter(pl.col("charge").is_in(list(LOAD_CHARGES)))
-        return Decimal(counted[column].sum())
-
-    def effects(self) -> list[Effect]:
-        """This settles the days once for each input that changed."""
-        return [
-            {
-                "inputs": list(step.inputs),
-                "resources": sorted(step.moved["resource"].drop_nulls().unique()),
-                "lines": step.moved.height,
-                "amount": str(self._total(step.moved, "difference")),
-            }
-            for step in attribute(self.before, self.after, self.old, self.new)
-        ]
-
-    def blocks(self, effects: list[Effect], noticed: date) -> Blocks:
-        total = self._total(self.new, "amount") - self._total(self.old, "amount")
-        period = ("Operating Days", period_text(*self.days), f"from {self.earlier.title} to {self.later.title}")
-        yield Figures([figure(self.measure, total), period])
-        yield Heading("Which inputs moved the amounts")
-        rows = [
-            [
-                ", ".join(map(title_of, each["inputs"])),
-                _some(each["resources"]),
-                each["lines"],
-                Money(Decimal(each["amount"])),
-            ]
-            for each in effects
-        ]
-        heads = ["Input", "Resources moved", "Lines moved", self.measure]
-        yield Table(heads, rows, ["All", "", "", Money(total)], "Both have the same inputs.")
-        if len(effects) > 1:
-            yield Text("The inputs take their new values in this order, and the days are settled again after each.")
-        yield Heading("Which amounts moved")
-        yield moved_table(self.old, self.new)
-        yield from resettlement_test(self.old, self.new, noticed)
-        for name in (name for each in effects if each["lines"] for name in each["inputs"] if name != KIND):
-            yield from _input_changes(self.before, self.after, name)
-
-
 def _some(names: list[str]) -> list[str]:
     return [*names[:MOST_NAMED], *([f"and {len(names) - MOST_NAMED} more"] if len(names) > MOST_NAMED else [])]
+
+
+def comparison_blocks(pair: Comparison, effects: list[Effect], noticed: date) -> Blocks:
+    measure = "Change in the net amount" if pair.qse else "Change in the cost to load"
+    total = pair.total(pair.new, "amount") - pair.total(pair.old, "amount")
+    period = ("Operating Days", period_text(*pair.days), f"from {pair.earlier.title} to {pair.later.title}")
+    yield Figures([figure(measure, total), period])
+    yield Heading("Which inputs moved the amounts")
+    rows = [
+        [
+            ", ".join(map(title_of, each["inputs"])),
+            _some(each["resources"]),
+            each["lines"],
+            Money(Decimal(each["amount"])),
+        ]
+        for each in effects
+    ]
+    heads = ["Input", "Resources moved", "Lines moved", measure]
+    yield Table(heads, rows, ["All", "", "", Money(total)], "Both have the same inputs.")
+    if len(effects) > 1:
+        yield Text("The inputs take their new values in this order, and the days are settled again after each.")
+    yield Heading("Which amounts moved")
+    yield moved_table(pair.old, pair.new)
+    yield from resettlement_test(pair.old, pair.new, noticed)
+    for name in (name for each in effects if each["lines"] for name in each["inputs"] if name != KIND):
+        yield from _input_changes(pair.before, pair.after, name)

@@ -15,7 +15,7 @@ from protocols.charges import APART_CHARGES, CHARGES, LOAD_CHARGES, MRA_CHARGES,
 from protocols.engine import SettlementWarning
 from protocols.formula import symbol
 from settlement.models.runs import Run, Statement
-from settlement.published import daily_across, replaced_runs
+from settlement.services.published import daily_across, replaced_runs, sums
 
 SIGNS = "A negative amount is paid by ERCOT. A positive amount is paid to ERCOT."
 MOST_COLUMNS = 4
@@ -25,11 +25,6 @@ GROUPS = {
     **{CHARGES[charge].name: (charge,) for charge in LOAD_CHARGES},
 }
 """What stands for the charge types in a table that would have too many."""
-
-
-def sums(lines: pl.DataFrame, *by: str) -> dict[Any, Decimal]:
-    rows = lines.group_by(by).agg(pl.col("amount").sum()).iter_rows()
-    return {(row[0] if len(by) == 1 else row[:-1]): row[-1] for row in rows}
 
 
 def charges_in(lines: pl.DataFrame) -> list[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 import polars as pl
 from django.db.models import Max, QuerySet
@@ -10,8 +11,8 @@ from django.db.models import Max, QuerySet
 from core.files import scan
 from protocols.calendar import days
 from protocols.columns import AMOUNT
+from protocols.periods import spans
 from settlement.models.runs import PublishedDay, Run
-from settlement.periods import spans
 
 DAILY = pl.Schema(
     {"date": pl.Date(), "qse": pl.String(), "resource": pl.String(), "charge": pl.String(), "amount": AMOUNT}
@@ -72,3 +73,8 @@ def daily_across(runs: Mapping[date, Run], qse: str | None = None) -> pl.DataFra
     ]
     lines = pl.concat([pl.LazyFrame(schema=DAILY), *parts])
     return (lines.filter(pl.col("qse") == qse) if qse else lines).collect()
+
+
+def sums(lines: pl.DataFrame, *by: str) -> dict[Any, Decimal]:
+    rows = lines.group_by(by).agg(pl.col("amount").sum()).iter_rows()
+    return {(row[0] if len(by) == 1 else row[:-1]): row[-1] for row in rows}
