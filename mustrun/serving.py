@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from functools import partial
 from subprocess import DEVNULL
 from typing import Any
@@ -32,14 +33,23 @@ def _address(host: str, port: int) -> str:
     return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
 
 
-def url_of(host: str, port: int) -> str:
-    reachable = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    return settings.SITE_URL if os.environ.get("MUSTRUN_URL") else f"http://{_address(reachable, port)}"
+def _reachable(host: str) -> str:
+    return {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
 
 
-def serve(host: str, port: int) -> None:
+def _listening(host: str, port: int) -> bool:
+    try:
+        socket.create_connection((_reachable(host), port), timeout=1).close()
+    except OSError:
+        return False
+    return True
+
+
+def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
+    """`announce` gets the site's address once the site takes connections."""
     connections.close_all()
-    os.environ["MUSTRUN_URL"] = url_of(host, port)
+    url = settings.SITE_URL if os.environ.get("MUSTRUN_URL") else f"http://{_address(_reachable(host), port)}"
+    os.environ["MUSTRUN_URL"] = url
     # The web server's processes add up their metrics through files.
     counters = settings.HOME / "cache" / f"metrics-{socket.gethostname()}-{port}"
     shutil.rmtree(counters, ignore_errors=True)
@@ -58,11 +68,14 @@ def serve(host: str, port: int) -> None:
         signal.signal(number, stop)
     if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # As it is under nohup.
         signal.signal(signal.SIGHUP, stop)
+    announced = False
     try:
         while children[0].poll() is None:
             time.sleep(0.3)
             if stopping:
                 return
+            if not announced and (announced := _listening(host, port)):
+                announce(url)
             children[1:] = [
                 child if child.poll() is None else _start(command)
                 for child, command in zip(children[1:], commands[1:], strict=True)

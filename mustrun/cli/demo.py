@@ -19,5 +19,4 @@ def command(port: int, build_only: bool) -> None:
     for username, (name, *_) in USERS.items():
         click.echo(f"{username:<12}{password:<22}{name}")
     if not build_only:
-        click.echo(f"\nThe demo is at http://127.0.0.1:{port}/ (Ctrl-C stops it)")
-        serve("127.0.0.1", port)
+        serve("127.0.0.1", port, lambda url: click.echo(f"\nThe demo is at {url}/ (Ctrl-C stops it)"))

@@ -10,10 +10,9 @@ def command(port: int, host: str) -> None:
     """Run the site. Without REDIS_URL it starts its own workers."""
     open_installation()
     from core.encryption import encrypt_anew
-    from mustrun.serving import require_free, serve, url_of
+    from mustrun.serving import require_free, serve
 
     require_free(host, port)
     for fault in encrypt_anew():
         click.echo(fault, err=True)
-    click.echo(f"Mustrun is at {url_of(host, port)}/")
-    serve(host, port)
+    serve(host, port, lambda url: click.echo(f"Mustrun is at {url}/"))
