@@ -23,6 +23,7 @@ class DataKind:
     `own(participant)` gives the sites or resources that `senders` may send rows for; without it only staff upload.
     Participants must leave `kept` columns blank. They load a `forward` kind themselves when it changes no past day, and
     otherwise staff load it. They load an `informative` kind for any day, since no amount depends on it.
+    A `sparse` kind has rows only for some hours, such as Contracted Hours, so the other hours are no gaps.
     Each of `on_loaded(upload, act)` runs in the transaction that loads it.
     """
 
@@ -32,6 +33,7 @@ class DataKind:
     kept: tuple[str, ...] = ()
     forward: bool = False
     informative: bool = False
+    sparse: bool = False
     on_loaded: list[Callable[[Any, Act], None]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -62,11 +64,11 @@ DataKind(case.PRICES)
 DataKind(case.FUEL_PRICES, kept=("fip", "fop", "cfip"))
 DataKind(case.LOAD)
 DataKind(case.METER, own=own_sites, senders=("qse", "tdsp"))
-DataKind(case.BASELINES)
+DataKind(case.BASELINES, sparse=True)
 DataKind(case.GENERATION)
-DataKind(case.MRA_HOURS, own=own_resources, kept=("telemetry_available", "followed"), forward=True)
+DataKind(case.MRA_HOURS, own=own_resources, kept=("telemetry_available", "followed"), forward=True, sparse=True)
 DataKind(case.RMR_HOURS, own=own_resources, kept=("instructed", "eligible_start", "ruc_amount"), forward=True)
-DataKind(case.STATE_OF_CHARGE, own=own_resources)
+DataKind(case.STATE_OF_CHARGE, own=own_resources, sparse=True)
 DataKind(TELEMETRY, own=own_resources, informative=True)
 DataKind(WEATHER)
 DataKind(case.OTHERS)

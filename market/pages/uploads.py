@@ -95,7 +95,8 @@ def preview(upload: Upload, user: Viewer) -> Blocks:
     span = f"{first_day}" if first_day == last_day else f"{first_day} to {last_day}"
     days = [("Days", (last_day - first_day).days + 1, span)] if first_day and last_day else []
     named = [(f"{title_of(table.key[0])}s", upload.name_count, "")] if upload.name_count else []
-    missing = [("Missing rows", upload.missing_count, "")] if "hour_ending" in table.key else []
+    hourly = "hour_ending" in table.key and not upload.kind.sparse
+    missing = [("Missing rows", upload.missing_count, "")] if hourly else []
     yield Figures([("Rows", upload.rows, ""), *days, *named, *missing])
     if upload.notes:
         yield Note("How the file was read:", "active", upload.notes)

@@ -103,7 +103,9 @@ def _pass(upload: Upload, act: Act, checked: Checked, headings: Iterable[str] = 
     found, upload.headings = checked.coverage, [*headings]
     upload.data, upload.notes, upload.problems = checked.data, checked.notes, []
     upload.rows, upload.first_day, upload.last_day = found.rows, found.first_day, found.last_day
-    upload.name_count, upload.missing_count, upload.gaps = found.names, found.missing, [*map(str, found.gaps)]
+    upload.name_count = found.names
+    if not upload.kind.sparse:
+        upload.missing_count, upload.gaps = found.missing, [*map(str, found.gaps)]
 
 
 def _give_up(upload: Upload, act: Act, refusal: Refused) -> None:

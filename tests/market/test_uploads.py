@@ -37,6 +37,16 @@ def test_nothing_counts_until_loaded_and_the_original_is_kept(api):
     assert api("auditor").get(f"{upload['url']}original.file").getvalue().decode() == text
 
 
+@pytest.mark.parametrize(
+    ("table", "head", "missing"),
+    [("load", "qse,date,hour_ending,mwh", 23), ("mra_hours", "mra,date,hour_ending,planned_mw", None)],
+)
+def test_only_data_that_is_due_in_every_hour_has_gaps(api, web, table, head, missing):
+    upload = send(api("staff"), table, f"{head}\nA,{DAY},15,6\n")
+    assert (upload["status"], upload["missing_count"]) == ("checked", missing)
+    assert ("hours missing" in web("staff").get(f"/uploads/{upload['id']}/").text) == bool(missing)
+
+
 def test_a_correction_replaces_only_its_rows_until_it_is_withdrawn(api):
     send(api("staff"), "meter", f"{METER}A,{DAY},1,1,5\nA,{DAY},1,2,6\n", load_at_once=True)
     correction = send(api("staff"), "meter", f"{METER}A,{DAY},1,2,7.5\n", load_at_once=True)
