@@ -1,11 +1,14 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.contrib.auth.password_validation import validate_password
 
 from core.forms.base import Form, RecordForm
 from core.models.participants import Participant
 from core.models.users import User
+
+NO_MAIL = "No mail server is set, so the invitation would only be written to the mail folder on the server."
 
 
 class ParticipantForm(RecordForm):
@@ -41,6 +44,11 @@ class NewUserForm(UserForm):
 
     class Meta(UserForm.Meta):
         fields = ["username", *UserForm.Meta.fields]
+
+    def prepare(self) -> None:
+        if not settings.EMAIL_HOST:
+            password = self.fields["password"]
+            password.help_text = f"{password.help_text} {NO_MAIL}"
 
     def clean_username(self) -> str:
         """Signing in ignores case, so names are kept in lower case."""

@@ -32,6 +32,8 @@ PARTICIPANTS = Collection(
 def users(participant: Participant, user: Viewer) -> Blocks:
     found = User.objects.visible_to(user).filter(participant=participant)
     yield Table.of(found, "username", "email", "status", link=True, empty="Nobody signs in for this participant yet.")
+    if ADMIN.could(user):
+        yield Buttons([Link("Add a user", f"/users/new/?role=participant&participant={participant.pk}")])
 
 
 USERS = Collection(

@@ -87,6 +87,18 @@ def test_a_participant_user_needs_a_participant(api):
     assert User.objects.get(username="elm").check_password("a long enough phrase")
 
 
+def test_a_participants_page_leads_to_its_new_user_and_the_form_says_when_mail_is_not_sent(web, cast, settings):
+    company = cast.companies["QALDER"]
+    link = f"/users/new/?role=participant&participant={company.pk}"
+    offered = {name: "/users/new/" in web(name).get(f"/participants/{company.pk}/").text for name in ("admin", "staff")}
+    assert offered == {"admin": True, "staff": False}
+    for host, warned in (("", True), ("mail.example", False)):
+        settings.EMAIL_HOST = host
+        page = web("admin").get(link).text
+        assert f'value="{company.pk}" selected' in page
+        assert ("No mail server is set" in page) == warned
+
+
 def test_a_list_is_searched_filtered_sorted_and_exported(web):
     staff = web("staff")
     assert "Birch" not in staff.get("/participants/?q=alder").text
