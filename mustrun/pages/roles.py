@@ -6,8 +6,8 @@ from itertools import groupby, islice
 from django.db.models import Count, F, Q
 from django.utils import timezone
 
-from agreements.models.agreements import Agreement
-from core.access import ADMIN, AUDITOR, QSE, STAFF, TDSP, Viewer
+from agreements.models.agreements import BINDING, Agreement
+from core.access import ADMIN, AUDITOR, QSE, STAFF, TDSP, Viewer, Who
 from core.blocks import Blocks, Buttons, Figures, Heading, Table, Text
 from core.collections import href
 from core.home import home_section
@@ -20,6 +20,7 @@ from core.values import Badge, Link, Money, who_pays
 from market.models.resources import Resource, Site
 from market.models.uploads import Upload
 from mustrun.pages.todo import MOST_DEADLINES, deadline_table
+from protocols.settlement.case import LOAD
 from settlement.models.runs import Run, Statement
 
 LATEST = 5
@@ -28,38 +29,50 @@ REVIEWED = timedelta(days=90)
 
 @home_section("Getting started", order=0)
 def getting_started(user: Viewer) -> Blocks:
-    if not STAFF.could(user) or Run.objects.exists():
+    if not STAFF.could(user) or Run.objects.filter(status="published").exists():
         return
+
+    def step(done: bool, who: Who, pages: dict[str, str], remark: object) -> list[object]:
+        allowed = who.could(user)
+        state = Badge("Done", "good") if done else Badge("To do" if allowed else "For an admin", "waiting")
+        return [state, [Link(title, f"/{slug}/{'new/' if allowed else ''}") for title, slug in pages.items()], remark]
+
     colleagues = User.objects.filter(role__in=("staff", "admin"), status="active").count()
-    steps = [
-        (Participant.objects.exists(), ADMIN, "Register the participants", "participants", "QSEs, owners and TDSPs."),
-        (colleagues > 1, ADMIN, "Add a colleague", "users", "A second person approves every run and invoice."),
-        (Resource.objects.exists(), STAFF, "Register the resources", "resources", "Units, loads and aggregations."),
-        (
-            Agreement.objects.exists(),
-            STAFF,
-            "Enter a signed agreement",
-            "rmr-agreements",
-            "Or reach one through a Notification of Suspension of Operations or an RFP.",
-        ),
-        (
-            Upload.objects.filter(status="loaded").exists(),
-            STAFF,
-            "Upload market data",
-            "uploads",
-            "Load by QSE, prices and meter data. Each kind has a template.",
-        ),
-        (False, STAFF, "Settle some days", "runs", "This list goes away after the first run."),
-    ]
+    draft = Agreement.objects.visible_to(user).filter(status="draft").first()
+    run = Run.objects.visible_to(user).exclude(status="discarded").order_by("-pk").first()
     rows = [
-        [
-            Badge("Done", "good") if done else Badge("To do" if who.could(user) else "For an admin", "waiting"),
-            Link(title, f"/{slug}/new/" if who.could(user) else f"/{slug}/"),
-            remark,
-        ]
-        for done, who, title, slug, remark in steps
+        step(
+            Participant.objects.exists(),
+            ADMIN,
+            {"Register the participants": "participants"},
+            "Each QSE that has a contract or load, and each Resource Entity and TDSP.",
+        ),
+        step(colleagues > 1, ADMIN, {"Add a colleague": "users"}, "A second person approves every run and invoice."),
+        step(
+            Resource.objects.exists(), STAFF, {"Register the resources": "resources"}, "Units, loads and aggregations."
+        ),
+        step(
+            Agreement.objects.filter(status__in=BINDING).exists(),
+            STAFF,
+            {"Enter an RMR agreement": "rmr-agreements", "Enter an MRA agreement": "mra-agreements"},
+            Link(f"{draft} is a draft, and is not settled until it is executed.", href(draft))
+            if draft
+            else "One that is already signed. Or reach one through an NSO or an RFP.",
+        ),
+        step(
+            Upload.objects.filter(table=LOAD.name, status="loaded").exists(),
+            STAFF,
+            {"Upload market data": "uploads"},
+            Link("Every run needs load by QSE. Readiness lists the rest.", "/readiness/"),
+        ),
+        step(
+            False,
+            STAFF,
+            {"Settle some days": "runs"},
+            Link(f"{run} is {run.status}.", href(run)) if run else "This list goes away once a run is published.",
+        ),
     ]
-    yield Table(["State", "Step", "What it is for"], rows)
+    yield Table(["State", "Step", "What to know"], rows)
 
 
 @home_section("To review", order=10)
@@ -113,7 +126,7 @@ def meter_data(user: Viewer) -> Blocks:
         yield Table.of(found, "created_at", "status", link=True, empty="You have sent no files yet.")
         yield Buttons(
             [
-                Link("Upload meter data", "/uploads/new/"),
+                Link("Upload meter data", "/uploads/new/?table=meter"),
                 Link("All your uploads", "/uploads/"),
                 Link("Your sites", "/sites/"),
             ]

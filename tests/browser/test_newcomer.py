@@ -39,7 +39,8 @@ def test_a_newcomer_reaches_a_published_statement_and_invoice(empty_site, browse
     step(home(page), "Register the resources", Code="ELM_1", Kind="Generation Resource", QSE="Elm Power")
     term = {"Start Date": "2024-08-01", "Stop Date": "2024-08-31", "Month": "2024-08"}
     month = {"Capacity (MW)": "100", "Target Availability (%)": "90", "Standby Cost ($/h)": "1000"}
-    step(home(page), "Enter a signed agreement", Unit="ELM_1", Title="Elm 1", **term, **month)
+    step(home(page), "Enter an RMR agreement", Unit="ELM_1", Title="Elm 1", **term, **month)
+    home(page).get_by_role("link", name="is a draft").click()
     step(page, "Record as executed")
 
     load = tmp_path / "load.csv"

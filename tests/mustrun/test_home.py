@@ -14,6 +14,7 @@ from core.services.people import add_user
 from core.values import Money, as_text
 from market.services.notices import discard_notice, issue_notice, write_notice
 from mustrun.pages import contracts as contract_sections
+from protocols.settlement.case import FUEL_PRICES
 from tests import contracts
 from tests.obligations import obligation
 from tests.rmr.test_budget_updates import agreement  # noqa: F401
@@ -54,9 +55,24 @@ def test_a_new_installation_says_how_to_start(client, db):
     assert [row[0].text for row in steps.rows] == ["To do"] * 6
     assert client.get("/").status_code == 200
     client.force_login(admin)
-    assert {client.get(row[1].href).status_code for row in steps.rows} == {200}
+    assert {client.get(link.href).status_code for row in steps.rows for link in row[1]} == {200}
     add_user(Act(None), username="second", role="staff")
     assert blocks(admin, "Getting started", Table)[0].rows[1][0].text == "Done"
+
+
+def test_the_checklist_counts_only_what_a_run_needs_and_stays_until_one_is_published(cast):
+    def steps():
+        return [row for table in blocks(cast.users["staff"], "Getting started", Table) for row in table.rows]
+
+    contracts.rmr_agreement(cast)
+    contracts.load_rows(cast, FUEL_PRICES, [{"date": DAY, "fip": 3}])
+    assert [row[0].text for row in steps()[3:]] == ["Done", "To do", "To do"]
+    contracts.flat_load(cast)
+    run = contracts.settled(cast, first=DAY, last=DAY)
+    assert steps()[4][0].text == "Done"
+    assert steps()[5][2].href == f"/runs/{run.pk}/"
+    contracts.settled(cast, first=DAY, last=DAY, publish=True)
+    assert steps() == []
 
 
 def test_each_role_counts_its_own_deadlines_and_steps(cast, owe):
