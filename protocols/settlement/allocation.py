@@ -69,8 +69,9 @@ class Market:
         own = cell("RTAML", "load", rows[0] if rows else None, "mwh", qse)
         return f.HLRS(RTAML=own, RTAMLTOT=total_load).at(f"{qse}, {hour}")
 
-    def refuse_unloaded(self, hour: Hour) -> None:
-        self.inputs.refuse(f"There is no load above zero in {hour} to charge its amounts to.", "load", column="mwh")
+    def refuse_unloaded(self, first: Hour, last: Hour) -> None:
+        when = f"in {first}" if first == last else f"from {first} through {last}"
+        self.inputs.refuse(f"There is no load above zero {when} to charge the amounts to.", "load", column="mwh")
 
     def charge(self, name: str, hour: Hour, totals: Mapping[str, Any], share: Any) -> Quantity:
         """`totals` holds the sum of each charge that `name` recovers. `share` is one HLRS or a column of them."""
@@ -102,8 +103,11 @@ def allocate_to_load(inputs: Inputs, amounts: pl.DataFrame) -> pl.DataFrame:
     summed = amounts.group_by(*HOUR_KEY, "charge").agg(to_cents(pl.col("amount")).sum())
     cents = {tuple(key): value for *key, value in summed.iter_rows()}
     charged = {name: np.zeros(len(market.load), np.int64) for name in LOAD_CHARGES}
+    unloaded: dict[Hour | None, list[Hour]] = {}  # The hours that need load, by the last hour before them that has it.
+    loaded = None
     for hour in hours(case.first_day, case.last_day):
         total_load = market.total_load(hour)
+        loaded = hour if total_load.value else loaded
         if total_load.value >= LARGEST_SUM:
             inputs.refuse(f"The load of {hour} is too large to add up.", "load", column="mwh")
         shares = f.HLRS(RTAML=market.loads(hour), RTAMLTOT=total_load) if total_load.value else None
@@ -111,9 +115,11 @@ def allocate_to_load(inputs: Inputs, amounts: pl.DataFrame) -> pl.DataFrame:
             keys = {each: (hour.date, None, None) if each in DAILY_CHARGES else hour for each in recovered}
             totals = {each: Fraction(cents.get((*key, each), 0), 100) for each, key in keys.items()}
             if shares is None and market.charge(name, hour, totals, 1).value:
-                market.refuse_unloaded(hour)
+                unloaded.setdefault(loaded, []).append(hour)
             elif shares is not None and hour in market.rows_of:
                 charged[name][market.rows_of[hour]] = market.charge(name, hour, totals, shares).value.cents()
+    for stretch in unloaded.values():
+        market.refuse_unloaded(stretch[0], stretch[-1])
     for qse, count in market.load.group_by("qse").len().sort("qse").iter_rows():
         if count < len(market.rows_of):
             inputs.warn(f"Hours of load missing, taken as zero: {len(market.rows_of) - count:,}.", qse=qse)

@@ -138,5 +138,5 @@ class _Lines:
         qse = _one(qse, sorted(set(market.load["qse"])), "QSE", charge)
         totals = self._own_sums(recovered) if market.is_slice else {each: self.market_total(each) for each in recovered}
         if not market.total_load(hour).value and market.charge(charge, hour, totals, 1).value:
-            market.refuse_unloaded(hour)
+            market.refuse_unloaded(hour, hour)
         return to_the_cent(market.charge(charge, hour, totals, market.share(qse, hour))).at(f"{qse}, {hour}")

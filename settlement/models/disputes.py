@@ -104,7 +104,9 @@ class Dispute(Record):
     charge = models.CharField("charge type", max_length=16, choices=CHARGE_CHOICES)
     first_day = models.DateField("first Operating Day")
     last_day = models.DateField("last Operating Day")
-    amount = MoneyField("amount in dispute", help_text="The change that you ask for. Negative is in your favor.")
+    amount = MoneyField(
+        "amount in dispute", help_text="The change that you ask for, in dollars. Negative is in your favor."
+    )
     description = models.TextField("grounds")
     outcome = models.CharField(max_length=24, choices=Outcome.choices, blank=True)
     resolution = models.TextField("ERCOT's reasons", blank=True)

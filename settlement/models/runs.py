@@ -46,7 +46,7 @@ class Run(Record):
         Transition("begin", ["queued", "running", "failed"], "running", SYSTEM, "Begin", "Began"),
         Transition("finish", ["running"], "calculated", SYSTEM, "Finish", "Calculated"),
         Transition("fail", ["queued", "running", "failed"], "failed", SYSTEM, "Fail", "Failed"),
-        Transition("retry", ["failed"], "queued", STAFF | SYSTEM, "Try again", "Queued again"),
+        Transition("retry", ["failed"], "queued", STAFF | SYSTEM, "Try again", "Queued again", waits=True),
         Transition("approve", ["calculated"], "approved", STAFF & NOT_ITS_STARTER, "Approve", "Approved", waits=True),
         Transition("publish", ["approved"], "published", STAFF, "Publish", "Published", waits=True),
         Transition(

@@ -12,6 +12,7 @@ from core.collections import Ask, href, page
 from core.models.holidays import business_days
 from core.models.participants import Participant
 from core.values import Badge, Link, status_of
+from market import kinds
 from protocols.calendar import DAY, RUN_KINDS, add_months, day_of, month_end
 from protocols.periods import period_text, spans
 from protocols.settlement.case import Case
@@ -108,9 +109,15 @@ def readiness(ask: Ask) -> Blocks:
         yield Note("Some inputs are missing.", "waiting") if found else Note("Nothing is missing.", "good")
     if found:
         parties = Participant.objects.in_bulk({gap.owed_by for gap in found}, field_name="code")
-        rows = [[gap.table, gap.subject, gap.missing, parties.get(gap.owed_by, "ERCOT"), gap.effect] for gap in found]
-        yield Table(["Input", "For", "Missing", "Owed by", "Without it"], rows)
+        senders = STAFF | QSE | RESOURCE_ENTITY
+        sendable = kinds.choices(ask.user.participant) if senders.could(ask.user) else []
+        uploads = {title: Link("Upload", f"/uploads/new/?table={name}") for name, title in sendable}
+        rows = [
+            [gap.table, gap.subject, gap.missing, parties.get(gap.owed_by, "ERCOT"), gap.effect, uploads.get(gap.table)]
+            for gap in found
+        ]
+        yield Table(["Input", "For", "Missing", "Owed by", "Without it", "Next"], rows)
     if kind != RUN_KINDS[0] and (first.day > 1 or last < month_end(last)):
         yield Text("Availability is taken over the whole month, so check its other days too.")
-    if STAFF.could(ask.user):
+    if STAFF.could(ask.user) and all(gap.effect != STOPS for gap in found):
         yield Buttons([Link("Start the run", f"/runs/new/?{_query(kind, first, last)}")])

@@ -1,7 +1,7 @@
 import polars as pl
 from django.utils import timezone
 
-from core.access import Viewer
+from core.access import STAFF, Viewer
 from core.actions import Action
 from core.attributes import Attribute
 from core.blocks import Blocks, Buttons, Custom, Figures, Note, Table, Text
@@ -9,10 +9,12 @@ from core.collections import Ask, Collection, Download, href
 from core.problems import problem_table
 from core.values import Link, as_text
 from formats.results import amounts_csv, factors_csv
+from market.kinds import KINDS
 from protocols.calendar import day_of
 from protocols.charges import LOAD_CHARGES, MRA_CHARGES, RMR_CHARGES
 from protocols.engine import SettlementWarning
 from protocols.periods import period_text, spans
+from protocols.settlement.case import CASE_TABLES
 from protocols.settlement.comparison import compare
 from settlement.cases import amounts_of, factors_of, thaw
 from settlement.forms.runs import OtherRunForm, RunForm
@@ -79,11 +81,15 @@ def has_amounts(run: Run) -> bool:
 
 @RUNS.panel("Why it failed", order=-3)
 def problems(run: Run, user: Viewer) -> Blocks:
-    if run.problems:
-        yield problem_table(run.problems)
-        yield Buttons(
-            [Link("Who owes what", f"/readiness/?run={run.run}&first_day={run.first_day}&last_day={run.last_day}")]
-        )
+    if not run.problems:
+        return
+    titles = {name: table.title for name, table in CASE_TABLES.items()}
+    named = [each | {"input": titles.get(each["table"])} for each in run.problems]
+    yield problem_table(named, ["input", "column"])
+    lacking = [name for name in KINDS if STAFF.could(user) and any(each["table"] == name for each in run.problems)]
+    readiness = f"/readiness/?run={run.run}&first_day={run.first_day}&last_day={run.last_day}"
+    uploads = [Link(f"Upload: {titles[name]}", f"/uploads/new/?table={name}") for name in lacking]
+    yield Buttons([Link("Who owes what", readiness), *uploads])
 
 
 @RUNS.panel("Before it is published", order=-4)
@@ -152,7 +158,7 @@ def factors_file(ask: Ask) -> Download:
     return Download("factors.csv", factors_csv(factors_of(ask.record)))
 
 
-@RUNS.view("case.zip", "Frozen inputs (case)", when=has_amounts)
+@RUNS.view("case.zip", "Frozen inputs (case.zip)", when=has_amounts)
 def frozen_case(ask: Ask) -> Download:
     return case_zip(f"run-{ask.record.pk}-case.zip", thaw(ask.record))
 

@@ -135,7 +135,7 @@ def amounts(ask: Ask) -> Download:
     return Download(f"{ask.record.code}-amounts.csv", amounts_csv(amounts_of(ask.record.run, ask.record.qse.code)))
 
 
-@STATEMENTS.view("case.zip", "Inputs, to recompute it offline (case)")
+@STATEMENTS.view("case.zip", "Inputs, to recompute it offline (case.zip)")
 def own_slice(ask: Ask) -> Download:
     run = ask.record.run
     return case_zip(f"{ask.record.code}-case.zip", slice_case(thaw(run), amounts_of(run), ask.record.qse.code))

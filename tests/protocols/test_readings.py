@@ -223,7 +223,7 @@ def test_greens_bayou_5():
         ("rmr_months", {"capacity_mw": 0}, "rmr_months, row 2, column capacity_mw"),
         ("rmr_months", {"actual_capital": 10**19}, "a trillion dollars"),
         ("fuel_prices", {"date": DAY + timedelta(1)}, "no FIP for 2024-08-20"),
-        ("load", {"mwh": -1}, "no load above zero in 2024-08-20 HE24"),
+        ("load", {"mwh": -1}, "no load above zero from 2024-08-20 HE1 through 2024-08-20 HE24"),
     ],
 )
 def test_refusals(table, cells, cause):

@@ -61,6 +61,20 @@ def test_a_failed_run_is_tried_again_and_failures_do_not_pile_up(cast):
     assert tick(date(2024, 8, 7)) == [("initial", 1, 1, "calculated"), ("initial", 2, 3, "calculated")]
 
 
+def test_missing_load_is_one_problem_for_each_gap_with_a_way_to_supply_it(cast, web):
+    contracts.rmr_agreement(cast)
+    contracts.flat_load(cast, date(2024, 8, 2), date(2024, 8, 2))
+    tick(date(2024, 8, 9))
+    run, staff = Run.objects.get(), web("staff")
+    assert [each["message"].split(" zero ")[1][:43] for each in run.problems] == [
+        "from 2024-08-01 HE1 through 2024-08-01 HE24",
+        "from 2024-08-03 HE1 through 2024-08-07 HE24",
+    ]
+    readiness = staff.get(f"/readiness/?run=initial&first_day={DAY}&last_day={DAY}").text
+    assert all("/uploads/new/?table=load" in page for page in (readiness, staff.get(f"/runs/{run.pk}/").text))
+    assert "Start the run" not in readiness and f"/runs/{run.pk}/retry/" in staff.get("/").text
+
+
 def test_the_calendar_gives_each_days_three_dates(cast, api):
     contracts.rmr_agreement(cast)
     contracts.flat_load(cast)
