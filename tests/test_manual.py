@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+from core import collections
+from core.collections import COLLECTIONS, MENUS
 from tests.shared import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -32,3 +34,25 @@ def test_links_lead_to_files_and_the_readme_lists_every_page():
     }
     assert [each for each in targets if not each[1].exists()] == []
     assert set(PAGES[1:]) <= {target for name, target in targets if name == "README.md"}
+
+
+def test_links_to_a_section_name_one_of_its_pages_headings():
+    def anchors(page):
+        headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+        return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+    links = [
+        (page.parent / (target or page.name), anchor)
+        for page in PAGES
+        for target, anchor in re.findall(r"\]\(([\w./-]+\.md)?#([\w-]+)\)", page.read_text())
+    ]
+    assert links
+    assert [(target.name, anchor) for target, anchor in links if anchor not in anchors(target)] == []
+
+
+def test_the_menu_has_every_entry_that_the_manual_names():
+    entries = [f"{each.menu} → {each.title}" for each in (*COLLECTIONS.values(), *collections.PAGES.values())]
+    text = " ".join(" ".join(page.read_text().split()) for page in PAGES)
+    named = re.findall(rf"\b(?:{'|'.join(MENUS)}) → [^|*.→]+", text)
+    assert named
+    assert [path for path in named if not path.startswith(tuple(entries))] == []
