@@ -69,7 +69,7 @@ def getting_started(user: Viewer) -> Blocks:
             False,
             STAFF,
             {"Settle some days": "runs"},
-            Link(f"{run} is {run.status}.", href(run)) if run else "This list goes away once a run is published.",
+            Link(f"{run} ({run.status})", href(run)) if run else "This list goes away once a run is published.",
         ),
     ]
     yield Table(["State", "Step", "What to know"], rows)

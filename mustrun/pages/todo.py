@@ -99,7 +99,7 @@ def work(user: Viewer) -> Blocks:
     late, coming = [each for each in mine if each.due_at < now], [each for each in mine if each.due_at >= now]
     owner, week_end = "ERCOT" if staff else "your company", day_end(day_of(now) + WEEK)
     figures: list[tuple[str, Any, str]] = [
-        ("Waiting on you", sum(len(each.steps) for each in waiting), "records with a step for you"),
+        ("Waiting on you", sum(len(each.steps) for each in waiting), "with a step for you to take"),
         ("Overdue", len(late), f"owed by {owner}"),
         ("Due within 7 days", sum(each.due_at <= week_end for each in coming), f"of {len(mine)} open"),
     ]
