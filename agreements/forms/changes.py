@@ -11,6 +11,7 @@ from agreements.models.capital import CapitalItem
 from agreements.models.changes import Amendment, Assignment, Termination
 from agreements.models.signatures import Side, side_of
 from agreements.papers.amendments import for_signature
+from agreements.services.capital import ends_early
 from agreements.services.terminations import GROUNDS
 from core.attributes import Attribute
 from core.forms.base import Form, RecordForm
@@ -72,6 +73,10 @@ class CapitalItemForm(CapitalRowForm):
     class Meta(RecordForm.Meta):
         model = CapitalItem
         fields = [*CapitalItem.ESTIMATES, "placed_in_service_on", "actual_cost", "reclassified"]
+
+    def prepare(self) -> None:
+        if self.record and not (self.record.reclassified or ends_early(self.record)):
+            self.fields["reclassified"].widget = forms.HiddenInput()
 
 
 class AmendmentForm(Form):

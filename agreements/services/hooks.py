@@ -17,7 +17,7 @@ ON_EXECUTED: list[Hook] = []
 """Also for one that was `signed_outside`, but not for an imported one."""
 ON_CANCELLED: list[Hook] = []
 ON_TERM_CHANGED: list[Hook] = []
-"""After an amendment, extension, termination or assignment."""
+"""After an amendment, extension, termination or assignment, or a correction of an RMR agreement's terms."""
 ON_NEW_SIGNER: list[Hook] = []
 """An assignment has put another company in the place of the one that signed."""
 ON_ENDED: list[Hook] = []

@@ -45,14 +45,14 @@ def propose_misconduct(
     hours: Iterable[Hour | int],
     evidence: str,
     *,
-    events: int | None = None,
+    committed: Iterable[Hour] = (),
     afresh: bool = False,
 ) -> Misconduct:
     """Open a case for those hours, or hours ending. The caller has checked access.
 
     It is safe to repeat: an hour is in one case only, and new hours join the day's undecided case. With `afresh`, the
-    hours of withdrawn cases can be proposed again. `events` is the whole day's number where it is not one for each
-    hour (MRA) or for each unbroken run of hours (RMR).
+    hours of withdrawn cases can be proposed again. An MRA has an event for each hour. An RMR Unit has one for each
+    unbroken run of hours, in which the day's RUC-`committed` hours leave no gap.
     """
     wanted = {hour if isinstance(hour, Hour) else Hour(day, hour) for hour in hours}
     if not wanted or not wanted <= set(hours_of(day)):
@@ -73,8 +73,9 @@ def propose_misconduct(
         every = sorted(wanted | set(case.hours))
         case.hour_keys = [[hour.hour_ending, hour.repeated] for hour in every]
         decided = [each for each in live if each is not case]
-        of_day = sorted({*every, *(hour for each in decided for hour in each.hours)})
-        events = events or len(contiguous(of_day) if agreement.service == "rmr" else of_day)
+        of_day = {*every, *(hour for each in decided for hour in each.hours)}
+        blocks = [block for block in contiguous(sorted({*of_day, *committed})) if of_day.intersection(block)]
+        events = len(blocks if agreement.service == "rmr" else of_day)
         case.events = max(0, events - sum(each.events for each in decided))
         case.evidence, case.status = f"{case.evidence}\n\n{evidence}".strip(), "proposed"
         save(case, act, "Hours added" if case.pk else "Proposed")

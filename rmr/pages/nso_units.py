@@ -47,7 +47,11 @@ NSO_UNITS = Collection(
     parent="nso",
     actions=[
         Action(needs.recommend, staff_forms.RecommendForm, _alternatives, lambda unit: unit.alternatives.exists()),
-        Action(needs.record_board_decision, staff_forms.DecisionForm, "Drafts a Market Notice of the decision."),
+        Action(
+            needs.record_board_decision,
+            staff_forms.DecisionForm,
+            "Drafts a Market Notice. If the Board chose no RMR agreement, an unfinished budget lapses.",
+        ),
         Action(needs.present_deviation, staff_forms.PresentForm),
         Action(needs.file_part_iii, PartIiiForm, "Filing again replaces the figures.", lambda unit: unit.takes_budget),
         Action(
@@ -59,7 +63,7 @@ NSO_UNITS = Collection(
         Action(needs.revise_hours, staff_forms.HoursForm, "An RFP that is already drafted keeps its own hours."),
         Action(
             needs.reopen_decision,
-            about="Staff then recommend again, and the Board decides again.",
+            about="Staff then recommend again, and the Board decides again. An unsigned agreement loses its approval.",
             when=lambda unit: not needs.has_agreement(unit),
         ),
         Action(withdrawals.withdraw_unit, about=WITHDRAWING, when=lambda unit: unit.nso.live_units.count() > 1),

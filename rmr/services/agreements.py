@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from agreements.services import hooks
 from agreements.services.agreements import new_agreement, set_months
 from core.access import STAFF, SYSTEM
 from core.acts import Act
@@ -36,6 +37,12 @@ def enter_rmr_agreement(act: Act, **values: Any) -> RmrAgreement:
     return agreement
 
 
+def _corrected(agreement: RmrAgreement, act: Act) -> None:
+    if agreement.status == "executed":
+        hooks.term_changed(agreement, act)
+
+
+@hooks.followed_by(_corrected)
 @transition(RmrAgreement, "terms")
 def correct_terms(agreement: RmrAgreement, act: Act, *, months: Months, **terms: Any) -> None:
     save_changes(agreement.unit, terms, act, "Terms set")

@@ -91,7 +91,7 @@ def review_availability(attempt: Attempt) -> None:
         if agreement.status == "executed":
             _raise_default(agreement, act, {hour: each for _, low in reviews.values() for hour, each in low.items()})
             _follow_cops(agreement, act, known)
-            meet_revisions(agreement)
+        meet_revisions(agreement)
 
 
 def _raise_default(agreement: Agreement, act: Act, low: dict[Hour, Fraction]) -> None:

@@ -10,7 +10,7 @@ from agreements.services import hooks
 from agreements.services.capital import add_capital_item, update_capital_item
 from core.acts import Act, writing
 from core.audit import save, save_changes
-from core.deadlines import DeadlineRule, lapse_all
+from core.deadlines import DeadlineRule, lapse_all, meet_deadline
 from core.jobs import periodic
 from core.mail import notify
 from core.models.deadlines import Deadline
@@ -59,6 +59,13 @@ def _quarter_of(deadline: Deadline) -> date:
     return date.fromisoformat(deadline.key.partition(",")[0])
 
 
+def update_received(update: Budget, act: Act) -> None:
+    """A late update answers what is overdue. The next quarter's is still owed."""
+    owed = list(UPDATE.on(agreement_of(update)).filter(status="open"))
+    for deadline in [each for each in owed if _quarter_of(each) < act.today] or owed:
+        meet_deadline(deadline, act)
+
+
 def owe_update_again(update: Budget, act: Act) -> None:
     """For a withdrawn update, if sending it met a deadline."""
     agreement = agreement_of(update)
@@ -85,8 +92,8 @@ def _agreed_capacity(agreement: Agreement) -> list[dict[str, Any]]:
     return stored(agreement.unit.months.values("month", "capacity_mw", "target_availability_pct"))
 
 
-def _follow_amendments(agreement: Agreement, act: Act) -> None:
-    """An amended figure replaces that of an open update, whose approval would otherwise undo the amendment."""
+def _follow_agreed_terms(agreement: Agreement, act: Act) -> None:
+    """An amended or corrected figure replaces that of an open update, whose approval would otherwise undo it."""
     for update in agreement.budgets.filter(nso_unit=None, status__in=NEGOTIATED):
         agreed, version = _agreed_capacity(agreement), update.latest
         before = {row["month"]: figures_of(row) for row in update.agreed_capacity}
@@ -96,8 +103,8 @@ def _follow_amendments(agreement: Agreement, act: Act) -> None:
             if row["month"] in before
         }
         capacity = stored([row | amended.get(row["month"], {}) for row in version.capacity])
-        save_changes(version, {"capacity": capacity}, act.by_system, "Follows an amendment")
-        save_changes(update, {"agreed_capacity": agreed}, act.by_system, "Follows an amendment")
+        save_changes(version, {"capacity": capacity}, act.by_system, "Follows the agreement")
+        save_changes(update, {"agreed_capacity": agreed}, act.by_system, "Follows the agreement")
 
 
 def unfinished_update(agreement: Agreement) -> Budget | None:
@@ -289,7 +296,7 @@ def _drop_overtaken(agreement: Agreement, act: Act) -> None:
 
 for _hooks in (hooks.ON_TERM_CHANGED, hooks.ON_ENDED, hooks.ON_CANCELLED):
     _hooks.append(_drop_overtaken)
-hooks.ON_TERM_CHANGED.append(_follow_amendments)
+hooks.ON_TERM_CHANGED.append(_follow_agreed_terms)
 
 
 @periodic(timedelta(minutes=15))

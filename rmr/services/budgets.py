@@ -184,7 +184,7 @@ def send_version(budget: Budget, act: Act, *, message: str = "", answers: Rows =
         budget_received(budget.nso_unit, act)
         SELECTIONS.start(budget, act)
     elif version.number == 1:
-        budget_updates.UPDATE.meet(budget_updates.agreement_of(budget), act)
+        budget_updates.update_received(budget, act)
     if upload := Document.objects.filter(**about(version)).last():
         shared = Received(upload.name, upload.file)  # type: ignore[arg-type]
         attach(budget, act, shared, f"Workbook uploaded for version {version.number}")

@@ -22,12 +22,10 @@ from protocols.refusals import Check, Problem, Refused, refuse_if_any
 from protocols.rmr.reliability import STUDY_RESULTS, result_faults
 from protocols.rmr.suspensions import years_after
 from protocols.tables import ROW
-from rmr.models.budgets import NEGOTIATED
 from rmr.models.evaluations import Analysis, Finding, NsoComment
 from rmr.models.nsos import Nso, NsoUnit
 from rmr.services import nso_clock as clock
-from rmr.services.budget_updates import lapse_budget
-from rmr.services.needs import need_problems, open_need, set_needs
+from rmr.services.needs import lapse_unfinished_budgets, need_problems, open_need, set_needs
 from rmr.services.nso_notices import announce, outcome
 
 Rows = Sequence[Mapping[str, Any]]
@@ -190,8 +188,7 @@ def determine(nso: Nso, act: Act, *, units: Rows, hours: Rows = (), summary: str
             set_needs(unit, periods[resource], act)
             open_need(unit, act)
         else:
-            for budget in unit.budgets.filter(status__in=NEGOTIATED):
-                lapse_budget(budget, act.by_system.because(f"{resource} is not needed."))
+            lapse_unfinished_budgets(unit, act, f"{resource} is not needed.")
     _close_comments(nso, act)
     clock.ANALYSIS.meet(nso, act)
     if any(unit.needed for unit in listed.values()):

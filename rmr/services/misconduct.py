@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
-from itertools import groupby
+from itertools import chain, groupby
 
 import polars as pl
 
@@ -22,11 +22,11 @@ from rmr.models.agreements import RmrAgreement, RmrUnit
 
 @dataclass(frozen=True)
 class Candidate:
-    """`events` is the number of the day's blocks of contiguous RUC hours in which some hour was missed."""
+    """The `hours` that were missed, of those for which RUC `committed` the unit that day."""
 
     day: date
     hours: list[Hour]
-    events: int
+    committed: list[Hour]
     evidence: str
 
 
@@ -63,7 +63,7 @@ def find_candidates(unit: RmrUnit, first_day: date, last_day: date) -> list[Cand
             if hours
         ]
         if evidence:
-            found.append(Candidate(day, [hour for each in missed for hour in each], len(evidence), " ".join(evidence)))
+            found.append(Candidate(day, [*chain(*missed)], [*chain(*blocks)], " ".join(evidence)))
     return found
 
 
@@ -76,7 +76,13 @@ def propose_candidates(attempt: Attempt) -> None:
         for each in found:
             if each.day <= min(agreement.stop_date, act.today - DAY):
                 propose_misconduct(
-                    act, agreement, agreement.unit.resource, each.day, each.hours, each.evidence, events=each.events
+                    act,
+                    agreement,
+                    agreement.unit.resource,
+                    each.day,
+                    each.hours,
+                    each.evidence,
+                    committed=each.committed,
                 )
 
 

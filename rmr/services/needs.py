@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from agreements.models.agreements import BINDING
+from agreements.services.signing import return_to_draft
 from core.acts import Act
 from core.audit import delete, save, save_changes
 from core.documents import attach
@@ -17,9 +18,12 @@ from market.services.notices import topic_of
 from protocols.calendar import DAY, Hour, months
 from protocols.mra.contracted_hours import contracted_hours, parse_days, parse_hours_ending
 from protocols.refusals import Check, Problem, Refused, refuse_if_any
+from rmr.models.agreements import RmrAgreement
+from rmr.models.budgets import NEGOTIATED
 from rmr.models.evaluations import Alternative, Need
 from rmr.models.nsos import NsoUnit, Option
 from rmr.services import nso_clock as clock
+from rmr.services.budget_updates import lapse_budget
 from rmr.services.nso_notices import announce, named
 
 Rows = Sequence[Mapping[str, Any]]
@@ -101,6 +105,11 @@ def shift_factors(unit: NsoUnit) -> dict[str, Decimal]:
 
 def budget_received(unit: NsoUnit, act: Act) -> None:
     clock.FIRST_BUDGET.meet(unit, act)
+
+
+def lapse_unfinished_budgets(unit: NsoUnit, act: Act, why: str) -> None:
+    for budget in unit.budgets.filter(status__in=NEGOTIATED):
+        lapse_budget(budget, act.by_system.because(why))
 
 
 def rfp_issued(unit: NsoUnit, act: Act) -> None:
@@ -206,6 +215,7 @@ def record_board_decision(
     if decision not in (Option.RMR, Option.BOTH):
         for rule in (clock.PART_III, clock.FIRST_BUDGET, clock.NEGOTIATIONS):
             rule.lapse(unit, act)
+        lapse_unfinished_budgets(unit, act, f"The Board chose no RMR agreement for {unit.resource}.")
     if decision not in (Option.MRA, Option.BOTH):
         clock.RFP.lapse(unit, act)
     if not nso.units.filter(status__in=("needed", "recommended")).exclude(pk=unit.pk).exists():
@@ -224,11 +234,21 @@ def has_agreement(unit: NsoUnit) -> bool:
     return unit.resource.rmr_units.filter(agreement__status__in=BINDING, agreement__stop_date__gte=since).exists()
 
 
+def _take_back_approval(unit: NsoUnit, act: Act) -> None:
+    """From an unsigned agreement that took over the Board's decision on the unit."""
+    approved = RmrAgreement.objects.filter(budgets__nso_unit=unit, board_approved_on__isnull=False)
+    for agreement in approved.filter(board_approved_on=unit.decided_on, status__in=("draft", "signing")):
+        if agreement.status == "signing":
+            return_to_draft(agreement, act)
+        save_changes(agreement, {"board_approved_on": None, "board_resolution": ""}, act, "Board's approval taken back")
+
+
 @transition(NsoUnit, "reopen")
 def reopen_decision(unit: NsoUnit, act: Act) -> None:
     """For a choice that has fallen through, or was recorded wrongly. The history keeps it."""
     if has_agreement(unit):
         raise Refused(f"{unit.resource} has an executed RMR agreement. Amend or terminate that instead.")
+    _take_back_approval(unit, act.by_system)
     unit.recommendation = unit.rationale = unit.decision = unit.resolution = ""
     unit.decided_on = None
     unit.nso.refresh_from_db()

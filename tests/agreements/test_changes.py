@@ -8,6 +8,7 @@ import pytest
 from agreements.models.agreements import Agreement
 from agreements.services import amendments, assignments, breaches, hooks, terminations, terms
 from agreements.services.agreements import confirm_agreement
+from agreements.services.capital import add_capital_item, update_capital_item
 from core.acts import Act
 from core.jobs import drain
 from core.services.people import add_participant
@@ -320,6 +321,19 @@ def test_a_later_capital_item_lives_at_least_as_long_as_its_tax_class(cast, api)
     assert (made["added_on"], made["resource"]["code"]) == (str(cast.today), "BAYOU_5")
     assert api("qse-alder").get(made["url"]).status_code == 404
     assert "than it cost" in api("staff").patch(made["url"], {"reclassified": 1001, "reason": "Ended"}).data["detail"]
+
+
+def test_capital_is_reclassified_only_after_an_early_termination(cast):
+    agreement, act = contracts.rmr_agreement(cast, stop=date(2024, 12, 31)), cast.act("staff", AUGUST, "By GAAP")
+    item = add_capital_item(act, agreement, description="Pump", cost=1000, life_years=7)
+    with pytest.raises(Refused, match=r"early termination.*3\.14\.1\.19\(3\)\(e\)"):
+        update_capital_item(item, act, reclassified=400)
+    terminations.terminate(agreement, act, ground="notice", explanation="The line is built")
+    update_capital_item(item, act, reclassified=400)
+    terms.extend_agreement(agreement, act, stop_date=date(2024, 12, 31), need="The line is late")
+    update_capital_item(item, act, reclassified=400, actual_cost=900)
+    with pytest.raises(Refused, match="early termination"):
+        update_capital_item(item, act, reclassified=500)
 
 
 def test_each_change_starts_from_the_agreements_page_and_is_listed_there(cast, web):

@@ -83,7 +83,7 @@ def test_hours_found_later_do_not_count_a_decided_event_again(cast):
     agreement, act = contracts.rmr_agreement(cast), cast.act("staff")
     uphold(cast, propose(cast, agreement, aug(6), [14, 15]))
     assert uphold(cast, propose(cast, agreement, aug(6), [14, 15, 16])).events == 0
-    uphold(cast, propose_misconduct(act, agreement, agreement.unit.resource, aug(6), [7, 14, 15], "Data", events=2))
+    uphold(cast, propose_misconduct(act, agreement, agreement.unit.resource, aug(6), [7, 14, 15], "Data"))
     assert (misconduct.unexcused_events(agreement), breaches.standing(agreement).count()) == (2, 0)
 
 

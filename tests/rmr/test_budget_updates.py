@@ -13,6 +13,7 @@ from market.services.notices import issue_notice
 from protocols.calendar import day_of, day_start
 from protocols.refusals import Refused
 from rmr.services import budgets
+from rmr.services.agreements import correct_terms
 from rmr.services.approved_budgets import approved_totals
 from rmr.services.budget_updates import UPDATE, follow_updates, postpone_reset, reset_standby_cost, start_update
 from rmr.services.outages import submit_outage
@@ -151,6 +152,23 @@ def test_a_withdrawn_update_is_owed_again(cast, agreement):
     budgets.withdraw_budget(update, owner)
     follow_updates(Act(None, day_start(date(2025, 3, 11))))
     assert [day_of(each.due_at) for each in UPDATE.on(agreement).filter(status="open")] == [date(2025, 4, 1)]
+
+
+def test_a_late_update_does_not_stand_for_the_next_quarters_too(cast, agreement):
+    follow_updates(Act(None, day_start(date(2025, 4, 2))))
+    owner = cast.act("owner", date(2025, 4, 3))
+    budgets.send_version(start_update(agreement, owner), owner)
+    assert list(UPDATE.on(agreement).values_list("key", "status")) == [("2025-04-01", "met"), ("2025-07-01", "open")]
+
+
+def test_approving_an_update_does_not_undo_a_correction_made_meanwhile(cast):
+    entered, owner = contracts.rmr_agreement(cast), cast.act("owner", date(2024, 9, 5))
+    budgets.edit_lines(update := start_update(entered, owner), owner, lines=[row("Labor", 10, date(2024, 10, 1))])
+    budgets.send_version(update, owner)
+    rows = [{"month": each.month, "capacity_mw": 410} for each in entered.unit.months.all()]
+    correct_terms(entered, cast.act("staff", owner.today, "Mistyped"), months=rows)
+    steps.approve(cast, update, owner.today)
+    assert [each.capacity_mw for each in entered.unit.months.all()] == [410] * 3
 
 
 @pytest.mark.usefixtures("quick_pdfs")

@@ -8,14 +8,16 @@ from django.utils import timezone
 
 from agreements.models.misconduct import Misconduct
 from agreements.services import breaches
+from agreements.services.misconduct import withdraw_case
 from agreements.services.terminations import terminate
+from agreements.services.terms import end_agreement
 from core.jobs import drain
 from protocols.calendar import DAY, HOUR, Hour, day_end, day_of, day_start, hours
 from protocols.refusals import Refused
 from protocols.settlement import case
 from rmr.cases import rmr_tables
 from rmr.services import availability, capacity_tests, outages
-from rmr.services.cop_revisions import REVISION
+from rmr.services.cop_revisions import REVISION, record_availability_change
 from rmr.services.misconduct import find_candidates
 from tests import contracts
 from tests.agreements.signing import sign
@@ -158,6 +160,16 @@ def test_candidates_are_ruc_hours_shown_available_without_output(cast):
     ]
 
 
+def test_a_withdrawn_block_is_not_counted_in_a_later_case(cast):
+    contracts.rmr_agreement(cast)
+    load_cop(cast, DAY_6, DAY_6, instructed=lambda hour: hour.hour_ending in (7, 15))
+    load_output(cast, {Hour(DAY_6, 7): 0, Hour(DAY_6, 15): 90})
+    withdraw_case(Misconduct.objects.get(), cast.act("staff", reason="The commitment was cancelled"))
+    load_output(cast, {Hour(DAY_6, 7): 0, Hour(DAY_6, 15): 0})
+    later = Misconduct.objects.get(status="proposed")
+    assert (later.hours_ending, later.events) == ("15", 1)
+
+
 def test_no_case_is_proposed_for_a_synchronous_condenser(cast):
     unit = contracts.rmr_agreement(cast).unit
     load_cop(cast, DAY_6, DAY_6, instructed=lambda hour: hour.hour_ending == 15)
@@ -179,6 +191,15 @@ def test_a_revised_cop_is_due_60_minutes_after_a_change_in_availability(cast, ap
     load_cop(cast, today + DAY, today + DAY)
     assert list(REVISION.on(agreement).values_list("status", "due_at")) == [("open", tripped + HOUR)]
     load_cop(cast, today, today, available=lambda hour: False)
+    assert REVISION.on(agreement).get().status == "met"
+
+
+def test_a_revised_cop_for_the_last_day_counts_once_the_term_has_ended(cast):
+    agreement = contracts.rmr_agreement(cast)
+    last, tripped = agreement.stop_date, day_end(agreement.stop_date) - HOUR / 4
+    record_availability_change(agreement, cast.act("owner", last + DAY, "A trip"), changed_at=tripped)
+    end_agreement(agreement, cast.act("staff", last + DAY).by_system)
+    load_cop(cast, last, last)
     assert REVISION.on(agreement).get().status == "met"
 
 

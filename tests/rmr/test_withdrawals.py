@@ -1,13 +1,14 @@
-"""Withdrawing an NSO or one of its units."""
+"""Withdrawing an NSO, one of its units or the Board's decision, and what falls away with it."""
 
 from datetime import date
 
 import pytest
 
+from agreements.services.signing import send_for_signature
 from core.acts import Forbidden
 from core.models.deadlines import Deadline
 from protocols.refusals import Refused
-from rmr.services import evaluations
+from rmr.services import evaluations, needs
 from rmr.services.withdrawals import withdraw_nso, withdraw_unit
 from tests.rmr import budget_steps
 from tests.rmr import nso_steps as steps
@@ -50,3 +51,22 @@ def test_withdrawing_the_only_needed_unit_stops_the_clock(cast, api):
     assert api("owner").post(url, {"reason": "It stays in service."}).data["status"] == "withdrawn"
     nso.refresh_from_db()
     assert (nso.status, Deadline.objects.filter(status="open").count()) == ("not_needed", 0)
+
+
+def test_an_unfinished_budget_lapses_when_the_board_chooses_no_rmr_agreement(cast):
+    budget = budget_steps.sent(cast, unit := steps.needed_unit(cast))
+    steps.board_decides(cast, unit, "mra")
+    budget.refresh_from_db()
+    assert (budget.status, steps.clock(budget)["rmr-budget-selections"][1]) == ("lapsed", "lapsed")
+
+
+@pytest.mark.parametrize("sent", [False, True])
+def test_an_unsigned_agreement_loses_the_boards_approval_when_that_is_taken_back(cast, sent):
+    unit = steps.board_decides(cast, steps.needed_unit(cast))
+    act = cast.act("staff", date(2024, 10, 11), "It was recorded for the wrong unit.")
+    agreement = budget_steps.agreement_from(cast, unit, on=act.today)
+    if sent:
+        send_for_signature(agreement, act)
+    needs.reopen_decision(unit, act)
+    with pytest.raises(Refused, match="Board has not approved"):
+        send_for_signature(agreement, act)
