@@ -21,7 +21,8 @@ class Attribute:
     `blank` in place of no value.
 
     The API's schema takes the type from the field or the return annotation. `holds` gives it where there is neither,
-    as for a lambda or a JSON field. `parts` makes a relation a list of rows, each with these attributes.
+    as for a lambda or a JSON field. `parts` makes a relation a list of rows, each with these attributes. If it
+    is `guarded`, the user gets only the rows that they may read.
     """
 
     name: str
@@ -33,6 +34,7 @@ class Attribute:
     blank: str = ""
     holds: Any = None
     parts: Sequence["str | Attribute"] = ()
+    guarded: bool = False
 
     @property
     def key(self) -> str:

@@ -9,6 +9,10 @@ class AgreementForm(RecordForm):
         model = Agreement
         fields = ["title", "start_date", "stop_date", "effective_date", "signed_on"]
 
+    def prepare(self) -> None:
+        if self.record and not self.record.signed_outside:
+            del self.fields["signed_on"]
+
 
 class ConfirmForm(Form):
     attachment = forms.FileField(label="Signed copy", required=False, help_text="A scan of the signed agreement.")

@@ -80,7 +80,13 @@ class Agreement(Represented):
         ),
         Transition("approve", ["board"], "signing", STAFF, "Record the Board's approval", "Board approved", waits=True),
         Transition(
-            "send", ["draft"], "signing", (STAFF | SYSTEM) & _HERE, "Send for signature", "Frozen to sign", waits=True
+            "send",
+            ["draft"],
+            "signing",
+            (STAFF | SYSTEM) & _HERE,
+            "Send for signature",
+            "Sent to be signed",
+            waits=True,
         ),
         Transition("sign", ["signing"], SAME, signer_of(), "Sign", "Signed by the Participant", waits=True),
         Transition("countersign", ["signing"], SAME, ADMIN, "Sign for ERCOT", "Signed by ERCOT", waits=True),

@@ -89,14 +89,18 @@ class Breach(Record):
             "withdrawn": State("Withdrawn", next="It does not count as a breach.", aside=True),
         },
         Transition("begin", ["noticed"], "curing", _IN_BREACH, "Begin the cure", "Cure begun", waits=True),
-        Transition("longer-cure", ["curing"], "extended", _IN_BREACH, "Give notice of a longer cure", "Longer cure"),
+        Transition(
+            "longer-cure", ["curing"], "extended", _IN_BREACH, "Give notice of a longer cure", "Notice of a longer cure"
+        ),
         Transition("report", CURABLE, "reported", _IN_BREACH, "Report the cure", "Cure reported", waits=True),
         Transition("accept", ["reported"], "cured", _OTHER, "Accept the cure", "Cured", waits=True),
         Transition("record-cured", CURABLE, "cured", _OTHER, "Record as cured", "Cured", needs_reason=True),
         Transition(
             "reject", ["reported"], "curing", _OTHER, "Reject the cure", "Cure rejected", needs_reason=True, waits=True
         ),
-        Transition("default", CURABLE, "default", _OTHER | SYSTEM, "Declare a Default", "Default", needs_reason=True),
+        Transition(
+            "default", CURABLE, "default", _OTHER | SYSTEM, "Declare a Default", "Default declared", needs_reason=True
+        ),
         Transition(
             "excuse", [*CURABLE, "reported", "default"], "excused", _OTHER, "Excuse for Force Majeure", "Excused"
         ),

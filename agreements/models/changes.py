@@ -38,7 +38,7 @@ class Amendment(Record):
             "withdrawn": State("Withdrawn", aside=True),
         },
         Transition("edit", ["proposed"], SAME, STAFF | _SIGNER, "Revise", "Revised"),
-        Transition("send", ["proposed"], "signing", STAFF, "Send for signature", "Frozen to sign", waits=True),
+        Transition("send", ["proposed"], "signing", STAFF, "Send for signature", "Sent to be signed", waits=True),
         Transition("sign", ["signing"], SAME, _SIGNER, "Sign", "Signed by the Participant", waits=True),
         Transition("countersign", ["signing"], SAME, ADMIN, "Sign for ERCOT", "Signed by ERCOT", waits=True),
         Transition("execute", ["signing"], "executed", SYSTEM, "Execute", "Executed"),

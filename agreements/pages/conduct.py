@@ -10,6 +10,7 @@ from agreements.papers import letters
 from agreements.services import breaches, misconduct
 from core.access import STAFF, Viewer
 from core.actions import Action
+from core.acts import Act
 from core.attributes import Attribute
 from core.blocks import Blocks, Buttons, Figures, Note, Table, Text
 from core.collections import Collection, href
@@ -82,7 +83,11 @@ BREACHES = Collection(
     actions=[
         Action(breaches.begin_cure, forms.BeginForm),
         Action(breaches.report_cure, forms.CureForm),
-        Action(breaches.give_notice_of_longer_cure, forms.LongerCureForm, when=breaches.may_take_longer),
+        Action(
+            breaches.give_notice_of_longer_cure,
+            forms.LongerCureForm,
+            when=lambda breach: not breaches.why_no_longer_cure(breach, Act(None)),
+        ),
         Action(breaches.accept_cure),
         Action(breaches.record_as_cured),
         Action(breaches.reject_cure, about="If the cure period is over, the breach becomes a Default."),

@@ -95,7 +95,8 @@ def _keep_parties(resource: Resource, changed: Collection[str], act: Act) -> Non
             if agreement.status == "draft" and named != agreement.signer:
                 save_changes(agreement, {role: getattr(resource, role)}, act, "Edited with its resource")
             else:
-                remedy = "Assign that agreement" if agreement.status in BINDING else "Cancel that agreement first"
+                unsigned = "Cancel that agreement" if named == agreement.signer else "Return that agreement to draft"
+                remedy = "Assign that agreement" if agreement.status in BINDING else f"{unsigned} first"
                 raise Refused(Problem(f"{resource} is under {agreement}, which names {named}. {remedy}.", role))
 
 

@@ -174,15 +174,18 @@ def begin_cure(breach: Breach, act: Act, *, cure_plan: str) -> None:
     _tell_other_side(breach, "Cure begun", "Its page describes the work. It needs no answer.")
 
 
-def may_take_longer(breach: Breach) -> bool:
-    return cure_rule(breach) is CURE and breach.side == Side.PARTICIPANT
+def why_no_longer_cure(breach: Breach, act: Act) -> str:
+    if cure_rule(breach) is not CURE or breach.side != Side.PARTICIPANT:
+        return "Only an RMR Participant's material breach can have a longer cure."
+    if _has_run_out(breach, act):
+        return "The cure period has already run out."
+    return "The work began too late for a longer cure." if any(each.late for each in BEGIN.on(breach)) else ""
 
 
 @transition(Breach, "longer-cure")
 def give_notice_of_longer_cure(breach: Breach, act: Act, *, delay_cause: str) -> None:
-    LONGER.require(may_take_longer(breach), "Only an RMR Participant's material breach can have a longer cure.")
-    LONGER.require(not _has_run_out(breach, act), "The cure period has already run out.")
-    LONGER.require(not any(each.late for each in BEGIN.on(breach)), "The work began too late for a longer cure.")
+    why_not = why_no_longer_cure(breach, act)
+    LONGER.require(not why_not, why_not)
     breach.delay_cause = delay_cause
     CURE.lapse(breach, act)
     _tell_other_side(breach, "Notice of a longer cure", "It is no Default while the work goes on diligently.")

@@ -10,6 +10,7 @@ from drf_spectacular.extensions import OpenApiSerializerFieldExtension
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from core.access import Viewer
 from core.api import shapes
 from core.attributes import Attribute, attributes
 from core.collections import COLLECTIONS, Collection, href
@@ -44,12 +45,13 @@ def _source_of(name: str, model: Any) -> Any:
     return shapes.source_of(Attribute(name), model)[0]
 
 
-def _value(attribute: Attribute, record: Any) -> Any:
+def _value(attribute: Attribute, record: Any, user: Viewer) -> Any:
     """Unlike a page, the API gives a choice as its value."""
     if (value := attribute.raw(record)) is None:
         return None
     if attribute.parts:
-        return [{each.key: _value(each, part) for each in attributes(attribute.parts)} for part in value]
+        rows = (part for part in value if not attribute.guarded or part.readers.allows(user, part))
+        return [{each.key: _value(each, part, user) for each in attributes(attribute.parts)} for part in rows]
     field = None if attribute.get else _source_of(attribute.name, record._meta.model)
     if isinstance(field, MoneyField):
         return Money(value)
@@ -69,7 +71,8 @@ class _Value(serializers.Field):
         item: Any = self.parent
         if self.protected and not item.is_insider(record):
             return None
-        return shapes.fitted(_json(self.context["request"], _value(self.attribute, record)), self.shape())
+        request = self.context["request"]
+        return shapes.fitted(_json(request, _value(self.attribute, record, request.user)), self.shape())
 
 
 class _ValueSchema(OpenApiSerializerFieldExtension):

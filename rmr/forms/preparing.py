@@ -49,4 +49,6 @@ def offer_agreements(form: Any, *stages: str) -> Any:
     found = RmrAgreement.objects.filter(status__in=stages)
     company = getattr(form.user, "participant_id", None)
     form.narrow("agreement", found.filter(Q(qse=company) | Q(owner=company)) if company else found)
+    if not form.fields["agreement"].queryset.exists():
+        form.fields["agreement"].help_text = "This is only for a unit under an RMR agreement, and you have none."
     return chosen(form, "agreement")

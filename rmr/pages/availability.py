@@ -3,10 +3,13 @@
 from datetime import date
 from decimal import Decimal
 
+from django.utils import timezone
+
 from core.access import Viewer
 from core.actions import Action
 from core.blocks import Blocks, Figures, Note
 from core.charts import Chart, Series
+from protocols.calendar import day_of
 from protocols.exact import rounded
 from rmr.forms.outages import AvailabilityChangeForm
 from rmr.models.agreements import RmrAgreement
@@ -19,6 +22,7 @@ RMR_AGREEMENTS.actions.append(
         record_availability_change,
         AvailabilityChangeForm,
         "Such as a trip or a derate. A revised COP is due 60 minutes after it, and counts from when it was uploaded.",
+        when=lambda agreement: agreement.start_date <= day_of(timezone.now()),
         adds=True,
     )
 )

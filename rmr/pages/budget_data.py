@@ -89,10 +89,9 @@ _VERSION = (
 BUDGET_DATA = [
     Attribute(
         "versions",
-        "The versions that have been sent",
-        lambda budget: [each for each in budget.versions.all() if each.sent_at],
-        holds=BudgetVersion,
+        "The versions that have been sent and, for the owner, the working copy, whose `sent_at` is null",
         parts=_VERSION,
+        guarded=True,
         costly=True,
     ),
     Attribute("messages", parts=("created_at", "author", "subject", Attribute("text", called="message")), costly=True),

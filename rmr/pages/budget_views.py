@@ -33,7 +33,12 @@ def one_version(ask: Ask) -> Blocks:
     yield from blocks.unit_data(version)
 
 
-@BUDGETS.view("changes", "Compare versions", form=CompareForm, when=lambda budget: budget.versions.count() > 1)
+@BUDGETS.view(
+    "changes",
+    "Compare versions",
+    form=CompareForm,
+    when=lambda budget: budget.versions.exclude(sent_at=None).count() > 1,
+)
 def changes(ask: Ask) -> Blocks:
     new = _asked(ask, ask.values.get("number"))
     old = _asked(ask, ask.values.get("against") or max(1, new.number - 1), "against")

@@ -99,7 +99,11 @@ BUDGETS = Collection(
         Action(budget_updates.reset_standby_cost, when=budget_updates.notice_is_timely),
         Action(budget_updates.postpone_reset, forms.EffectiveMonthForm, "The cost is worked out and announced anew."),
         Action(budgets.write_message, forms.MessageForm, adds=True),
-        Action(budgets.reopen_budget, about="It goes back to the owner, and must be approved again."),
+        Action(
+            budgets.reopen_budget,
+            about="It goes back to the owner, and must be approved again.",
+            when=lambda budget: budget.nso_unit.takes_budget,
+        ),
         Action(budgets.withdraw_budget),
         Action(budgets.close_budget),
     ],

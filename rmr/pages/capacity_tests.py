@@ -33,7 +33,7 @@ CAPACITY_TESTS = Collection(
         label="Arrange a test",
     ),
     actions=[
-        Action(capacity_tests.approve_test),
+        Action(capacity_tests.approve_test, when=lambda test: test.started_at >= timezone.now()),
         Action(capacity_tests.report_test, forms.ResultForm, "The Participant gets the report as a PDF."),
         Action(capacity_tests.correct_test, forms.ResultForm, "A new report is issued. Runs already made stay."),
         Action(capacity_tests.refuse_test, about="Approval may not be withheld unreasonably."),

@@ -19,6 +19,10 @@ from rmr.services import needs, withdrawals
 WITHDRAWING = "Open deadlines and budgets lapse, an unsigned agreement is cancelled, and the designation stays."
 
 
+def can_be_withdrawn(unit: NsoUnit) -> bool:
+    return not withdrawals.obstacle(unit, day_of(timezone.now()))
+
+
 def _alternatives(unit: NsoUnit) -> Blocks:
     yield Table.of(unit.alternatives.all(), *Alternative.COLUMNS, empty="No alternatives have been weighed yet.")
     if timely := needs.timely_alternative(unit):
@@ -66,7 +70,11 @@ NSO_UNITS = Collection(
             about="Staff then recommend again, and the Board decides again. An unsigned agreement loses its approval.",
             when=lambda unit: not needs.has_agreement(unit),
         ),
-        Action(withdrawals.withdraw_unit, about=WITHDRAWING, when=lambda unit: unit.nso.live_units.count() > 1),
+        Action(
+            withdrawals.withdraw_unit,
+            about=WITHDRAWING,
+            when=lambda unit: unit.nso.live_units.count() > 1 and can_be_withdrawn(unit),
+        ),
     ],
 )
 

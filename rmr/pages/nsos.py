@@ -17,7 +17,7 @@ from rmr.models.evaluations import Analysis, NsoComment
 from rmr.models.nsos import Nso, NsoUnit
 from rmr.pages.analyses import CRITERIA, findings_blocks
 from rmr.pages.lines import how_it_was_read, still_needed
-from rmr.pages.nso_units import WITHDRAWING
+from rmr.pages.nso_units import WITHDRAWING, can_be_withdrawn
 from rmr.papers.nsos import nso_pdf
 from rmr.services import evaluations, nsos, withdrawals
 from rmr.services.nso_clock import outcome_rule
@@ -40,8 +40,6 @@ def _about_results(nso: Nso) -> Blocks:
 
 
 def _about_determination(nso: Nso) -> Blocks:
-    if nso.takes_comments:
-        yield Note(f"Comments are open until {as_text(nso.comments_close_at)}.", "waiting")
     yield Text("The determination posts these results to Market Participants.")
     yield from findings_blocks(evaluations.current_findings(nso), RESULTS_SHOWN)
 
@@ -78,7 +76,12 @@ NSOS = Collection(
     actions=[
         Action(nsos.submit_nso, SubmitForm, _still_lacking),
         Action(nsos.edit_nso, NsoForm, DRAFTING),
-        Action(evaluations.determine, staff_forms.DetermineForm, _about_determination, lambda n: n.analyses.exists()),
+        Action(
+            evaluations.determine,
+            staff_forms.DetermineForm,
+            _about_determination,
+            lambda nso: nso.analyses.exists() and not nso.takes_comments,
+        ),
         Action(evaluations.enter_results, staff_forms.ResultsForm, _about_results),
         Action(
             evaluations.comment_on_nso,
@@ -102,7 +105,11 @@ NSOS = Collection(
         Action(evaluations.report_progress, staff_forms.ProgressForm, "Drafts the Market Notice of day 14."),
         Action(nsos.post_document, PostForm, adds=True),
         Action(nsos.update_return, ReturnForm, when=lambda nso: nso.kind == "forced_outage"),
-        Action(withdrawals.withdraw_nso, about=f"{WITHDRAWING} To withdraw one unit, go to its page."),
+        Action(
+            withdrawals.withdraw_nso,
+            about=f"{WITHDRAWING} To withdraw one unit, go to its page.",
+            when=lambda nso: all(map(can_be_withdrawn, nso.live_units)),
+        ),
     ],
     papers=[nso_pdf],
 )
@@ -167,10 +174,12 @@ def analysis(nso: Nso, user: Viewer) -> Blocks:
         yield Text(nso.summary)
     if versions := list(Analysis.objects.visible_to(user).filter(nso=nso)):
         yield from how_it_was_read(versions[0].file_notes)
-        yield from findings_blocks(evaluations.current_findings(nso), RESULTS_SHOWN)
+        yield from findings_blocks(list(versions[0].findings.select_related("unit__resource")), RESULTS_SHOWN)
         earlier = [Link(day_of(each.created_at), href(each)) for each in versions[1:]]
         whole = Link("All the results", href(versions[0]))
         yield Facts([("Base case", versions[0].base_case), ("In full", whole), ("Superseded results", earlier)])
+        if nso.takes_comments:
+            yield Text("The determination follows once comments have closed.")
     elif nso.status == "evaluation" and STAFF.could(user):
         yield Text("No results yet. The determination follows them.")
 

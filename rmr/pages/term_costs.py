@@ -8,6 +8,7 @@ from django.utils import timezone
 from agreements.models.agreements import BINDING
 from core.access import Viewer
 from core.actions import Action
+from core.acts import Act
 from core.blocks import Blocks, Buttons, Table, Text
 from core.charts import Chart, Series
 from core.collections import Ask, href
@@ -25,13 +26,13 @@ from rmr.pages.lines import by_category
 from rmr.pages.starting import start_link
 from rmr.services.approved_budgets import approved_costs, approved_lines
 from rmr.services.budget_agreements import edit_particulars
-from rmr.services.budget_updates import start_update, unfinished_update
+from rmr.services.budget_updates import first_month_to_update, start_update, unfinished_update
 from rmr.services.cost_calendar import CostCalendar, laid_over
 
 UPDATING = Action(
     start_update,
     about="This drafts a budget for the rest of the term, from what was last approved for it.",
-    when=lambda agreement: not unfinished_update(agreement),
+    when=lambda agreement: first_month_to_update(agreement, Act(None).today) and not unfinished_update(agreement),
 )
 RMR_AGREEMENTS.actions += [
     Action(edit_particulars, ParticularsForm, "The Standby Cost is worked out again by the rule that you choose."),

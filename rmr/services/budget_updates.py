@@ -111,11 +111,16 @@ def unfinished_update(agreement: Agreement) -> Budget | None:
     return agreement.budgets.filter(status__in=(*NEGOTIATED, "announced")).first()
 
 
+def first_month_to_update(agreement: Agreement, today: date) -> date | None:
+    first = add_months(max(today, agreement.start_date), 1)
+    return first if first <= agreement.stop_date else None
+
+
 @transition(RmrAgreement, "update-budget")
 def start_update(agreement: RmrAgreement, act: Act) -> Budget:
     """A draft for the months after this one, which starts from what was last approved for them."""
-    first, last = add_months(max(act.today, agreement.start_date), 1), agreement.stop_date
-    if first > last:
+    first, last = first_month_to_update(agreement, act.today), agreement.stop_date
+    if not first:
         raise Refused("The term has no month left to update.")
     if unfinished := unfinished_update(agreement):
         raise Refused(f"Finish {unfinished} first.")

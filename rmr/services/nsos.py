@@ -27,7 +27,6 @@ FORM = "22E"
 COMPLETE = Check("nso-complete", FORM, "An NSO has Parts I and II in full, for units that its filer owns")
 SUMMER = Check("nso-summer", FORM, "A Seasonal Operation Period includes June 1 to September 30")
 SWORN = Check("nso-sworn", FORM, "An officer certifies an NSO, and a notary witnesses it")
-LEAD_TIME = Check("nso-lead-time", "3.14.1.1(1)", "An NSO comes 150 days ahead, or 90 for a seasonal unit")
 DESIGNATION = Check("nso-designation", "3.14.1.9(14)", "A mothballed or RMR unit retires by a change of designation")
 
 KIND_FIELDS = {

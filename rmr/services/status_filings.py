@@ -43,7 +43,6 @@ AGREED_SEASON = DeadlineRule(
 )
 REPORT = DeadlineRule("status-report", "3.14.1.9(1)", "Report the unit's return-to-service outlook")
 FITS = Check("designation-fits", "3.14.1.9", "A change of designation fits the designation that the unit has")
-LEAD_TIME = Check("designation-lead-time", "3.14.1.9", "A return needs 30 days' notice, or 15 for a seasonal unit")
 LONGER_SEASON = Check("season-request", "3.14.1.9(10)", "ERCOT asks a seasonal unit for days outside the summer")
 TEN_YEARS = Check("status-report-years", "3.14.1.9(1)", "A report covers each Season of the next ten years")
 

@@ -1,5 +1,7 @@
 """Withdrawing an NSO or one of its units, and closing what was begun for them."""
 
+from datetime import date
+
 from agreements.models.agreements import BINDING
 from agreements.services.agreements import cancel_agreement
 from core.acts import Act
@@ -13,16 +15,23 @@ from rmr.models.nsos import NEEDED, Nso, NsoUnit
 from rmr.services import nso_clock as clock
 from rmr.services.budget_updates import lapse_budget
 from rmr.services.designations import BY_NSO, RELEASED
+from rmr.services.needs import has_agreement
 from rmr.services.nso_notices import announce, named
 
 
-def _release(unit: NsoUnit, act: Act) -> None:
-    suspended = unit.suspends_on and unit.suspends_on <= act.today
+def obstacle(unit: NsoUnit, today: date) -> str:
+    """Why it is too late to withdraw the unit, if it is."""
+    suspended = unit.suspends_on and unit.suspends_on <= today
     if suspended and NsoUnit.objects.filter(RELEASED, pk=unit.pk, nso__kind__in=BY_NSO).exists():
-        raise Refused(f"{unit.resource} was suspended on {unit.suspends_on}. File a change of designation instead.")
-    contracts = unit.resource.rmr_units.filter(agreement__status__in=BINDING, agreement__stop_date__gte=act.today)
-    if unit.status in NEEDED and contracts.exists():
-        raise Refused(f"{unit.resource} has an executed RMR agreement, so it cannot be withdrawn.")
+        return f"{unit.resource} was suspended on {unit.suspends_on}. File a change of designation instead."
+    if unit.status in NEEDED and has_agreement(unit):
+        return f"{unit.resource} has an executed RMR agreement, so it cannot be withdrawn."
+    return ""
+
+
+def _release(unit: NsoUnit, act: Act) -> None:
+    if why := obstacle(unit, act.today):
+        raise Refused(why)
     cause = act.by_system.because(f"{unit} is withdrawn.")
     for budget in unit.budgets.filter(status="agreed"):
         if budget.agreement and budget.agreement.status not in BINDING:

@@ -74,6 +74,8 @@ def test_two_rounds_keep_decisions_and_move_the_standby_cost(cast, unit, api, we
     assert "7,884,000" not in web("staff").get(f"/budgets/{budget.pk}/").text
     assert web("staff").get(f"/budgets/{budget.pk}/lines.xlsx?number=2").status_code == 400
     assert len(api("staff").get(f"/api/v1/budgets/{budget.pk}/").data["versions"]) == 1
+    working = api("owner").get(f"/api/v1/budgets/{budget.pk}/").json()["versions"][-1]
+    assert (working["number"], working["sent_at"], working["lines"][0]["item"]) == (2, None, "Labor")
     budgets.send_version(budget, owner, answers=[{"item": "Paint", "answer": "The stack is rusting."}])
     kept = {item.item: item.decision for item in budget.sent.lines}
     assert kept == {"Labor": "", "Bonus": "rejected", "Paint": "", "Gas": "accepted", "Retube": "", "Patch": "accepted"}

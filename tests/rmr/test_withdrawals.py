@@ -7,9 +7,11 @@ import pytest
 from agreements.services.signing import send_for_signature
 from core.acts import Forbidden
 from core.models.deadlines import Deadline
+from protocols.calendar import month_end
 from protocols.refusals import Refused
 from rmr.services import evaluations, needs
 from rmr.services.withdrawals import withdraw_nso, withdraw_unit
+from tests import contracts
 from tests.rmr import budget_steps
 from tests.rmr import nso_steps as steps
 
@@ -70,3 +72,24 @@ def test_an_unsigned_agreement_loses_the_boards_approval_when_that_is_taken_back
     needs.reopen_decision(unit, act)
     with pytest.raises(Refused, match="Board has not approved"):
         send_for_signature(agreement, act)
+
+
+def test_a_withdrawn_nso_still_shows_what_its_study_found(cast, web):
+    nso = steps.needed_unit(cast).nso
+    withdraw_nso(nso, cast.act("owner", LATER, "Prices rose."))
+    page = web("qse-alder").get(f"/nsos/{nso.pk}/").text
+    assert (steps.LINE in page, "found no overload" in page) == (True, False)
+
+
+def test_a_step_that_would_be_refused_is_not_offered(cast, api):
+    def offered(user, address):
+        return api(user).get(f"/api/v1/{address}/").data["actions"].keys()
+
+    suspended = steps.determine(cast, steps.filed(cast), needed=())
+    assert "withdraw" not in offered("owner", f"nsos/{suspended.pk}")
+    fresh = steps.filed(cast, {"BAYOU_2": 200}, cast.today, suspension_date=cast.month(7))
+    steps.study(cast, fresh, [], cast.today)
+    assert offered("staff", f"nsos/{fresh.pk}") & {"withdraw", "determine"} == {"withdraw"}
+    coming = contracts.rmr_agreement(cast, cast.month(2), month_end(cast.month(2)))
+    open_now = offered("owner", f"rmr-agreements/{coming.pk}")
+    assert open_now & {"amend", "availability-change", "update-budget"} == {"amend"}

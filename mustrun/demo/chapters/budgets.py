@@ -4,13 +4,14 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from agreements.services.signing import send_for_signature
+from agreements.services import signing
 from core.acts import Act
 from core.files import receive
 from market.models.notices import Notice
 from market.services.notices import issue_notice, topic_of
 from mustrun.demo.cast import Demo
 from mustrun.demo.chapters import nsos, rmr_unit
+from mustrun.demo.jobs import render_pdfs
 from protocols.calendar import DAY, add_months, month_end
 from rmr.models.actual_costs import CostFiling
 from rmr.models.agreements import RmrAgreement
@@ -116,22 +117,39 @@ def _negotiations(demo: Demo) -> None:
     }
     budgets.start_budget(demo.act("owner", demo.ago(3)), nso_unit=heron, target_availability_pct=Decimal(90), **draft)
 
-    unit = nsos.found_needed(demo, "WILLOW_2", "Willow Bank 2", 250, demo.ago(135), demo.ago(108), demo.month(2))
-    willow = _first_round(demo, unit, demo.month(2), demo.ago(100))
-    _second_round(demo, willow, demo.ago(70))
-    staff = demo.act("staff", demo.ago(55))
-    budgets.review_lines(willow, staff, accept_rest=True)
-    budgets.approve_budget(willow, staff)
+    willow = _out_for_signature(demo, "WILLOW_2", "Willow Bank 2", 250, demo.ago(2))
     review: dict[str, Any] = {
         "firm": "Demo engineering firm",
         "description": "Review of the budget",
         "amount": Decimal(38_500),
     }
-    record_review_expense(staff, budget=willow, month=add_months(demo.ago(80), 0), owner_agreed=True, **review)
-    nsos.board_decides(demo, unit, "rmr", demo.ago(8))
-    staff = demo.act("staff", demo.ago(2))
-    address = "ERCOT Legal Department, Austin, Texas"
-    send_for_signature(draft_from_budget(willow, staff, standby_rule="monthly", ercot_address=address), staff)
+    staff, month = demo.act("staff", demo.ago(1)), add_months(demo.ago(80), 0)
+    record_review_expense(staff, budget=willow.budgets.get(), month=month, owner_agreed=True, **review)
+    _sign(demo, _out_for_signature(demo, "CATALPA_1", "Catalpa Hill 1", 230, demo.ago(24)), demo.ago(22))
+
+
+def _out_for_signature(demo: Demo, code: str, name: str, mw: int, day: date) -> RmrAgreement:
+    """From the NSO on."""
+    unit = nsos.found_needed(demo, code, name, mw, day - 133 * DAY, day - 106 * DAY, demo.month(2))
+    budget = _first_round(demo, unit, demo.month(2), day - 98 * DAY)
+    _second_round(demo, budget, day - 68 * DAY)
+    staff = demo.act("staff", day - 53 * DAY)
+    budgets.review_lines(budget, staff, accept_rest=True)
+    budgets.approve_budget(budget, staff)
+    nsos.board_decides(demo, unit, "rmr", day - 6 * DAY)
+    staff, address = demo.act("staff", day), "ERCOT Legal Department, Austin, Texas"
+    agreement = draft_from_budget(budget, staff, standby_rule="monthly", ercot_address=address)
+    signing.send_for_signature(agreement, staff)
+    return agreement
+
+
+def _sign(demo: Demo, agreement: RmrAgreement, day: date) -> None:
+    render_pdfs(agreement)
+    signing.sign_agreement(agreement, demo.act("owner", day), name="Demo officer", title="Vice President")
+    admin = demo.act("admin", day + DAY)
+    signing.sign_for_ercot(agreement, admin, name="Demo admin", title="Officer")
+    issue_notice(Notice.objects.get(topic=topic_of(agreement)), admin)
+    signing.post_agreement(agreement, demo.act("staff", day + 2 * DAY))
 
 
 def _file(demo: Demo, agreement: RmrAgreement, offset: int, day: date, submit: bool = True) -> CostFiling:
