@@ -97,7 +97,7 @@ _RULES = [
         "agr_on_line", pl.col("agr_on_line").is_null() & pl.col("agr_total").is_not_null(), "is needed with agr_total"
     ),
 ]
-DataKind(RUC_COMMITMENTS, on_loaded=[requiring(_RULES), lambda upload, act: review_all(act)])
+DataKind(RUC_COMMITMENTS, sparse=True, on_loaded=[requiring(_RULES), lambda upload, act: review_all(act)])
 
 
 @transition(CostUpdateNotice, "answer")

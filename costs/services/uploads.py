@@ -14,7 +14,7 @@ from protocols.calendar import add_months
 from protocols.costs.tables import COST_SETTINGS, RESOURCE_INDICES
 from protocols.refusals import refuse_if_any
 from protocols.settlement.apart_rules import RULES, Rule, breaches, not_negative
-from protocols.settlement.apart_tables import APART_TABLES
+from protocols.settlement.apart_tables import APART_TABLES, RUC_DECOMMITMENTS
 
 FACTORS_DUE = DeadlineRule("capacity-factors", "4.4.9.4.1(1)(f)", "Upload next month's capacity factors", 19)
 
@@ -49,4 +49,4 @@ DataKind(
     on_loaded=[requiring([_PERCENT]), _ask_for_next_factors],
 )
 for _table in APART_TABLES:
-    DataKind(_table, on_loaded=[requiring(RULES[_table.name])])
+    DataKind(_table, sparse=_table is RUC_DECOMMITMENTS, on_loaded=[requiring(RULES[_table.name])])
