@@ -84,7 +84,9 @@ class AddMraForm(MraTermsForm):
     def prepare(self) -> None:
         agreement = self.record
         self.initial.update(start_date=agreement.start_date, stop_date=agreement.stop_date)
+        self.initial["months"] = [{"month": agreement.start_date.replace(day=1)}]
         self.narrow("resource", Resource.objects.filter(qse=agreement.qse))
+        self.fields["resource"].help_text = f"Register it under Resources first, with {agreement.qse} as its QSE."
         self.narrow("colocated_with", agreement.mras.all())
 
 

@@ -25,6 +25,7 @@ class SubstitutionForm(RecordForm):
     class Meta(RecordForm.Meta):
         model = Substitution
         fields = ["mra", "first_day", "last_day", "description", "resource"]
+        help_texts = {"resource": "Another unit that ERCOT has registered to the same QSE."}
 
     def prepare(self) -> None:
         self.narrow("mra", binding_mras(self.user))
@@ -36,6 +37,7 @@ class SubstitutionForm(RecordForm):
         if mra := linked_mra(self):
             self.narrow("mra", binding_mras().filter(pk=mra.pk))
             self.narrow("resource", units.filter(qse=mra.agreement.qse_id).exclude(pk=mra.resource_id))
+            self.fields["resource"].required = True
             for name in ("sites", "site_file") if mra.kind == "generation_resource" else ("resource",):
                 del self.fields[name]
 

@@ -52,9 +52,9 @@ class Event(Record):
         Transition("recall", ["deployed"], "recalled", OPERATOR, "Recall", "Recalled", waits=True),
         Transition(
             "acknowledge",
-            STANDING,
+            UNDER_WAY,
             SAME,
-            ITS_QSE & where(acknowledged_at=None, imported=False),
+            ITS_QSE & where(acknowledged_at=None),
             "Acknowledge",
             "Acknowledged",
             waits=True,

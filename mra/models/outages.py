@@ -1,8 +1,10 @@
 from decimal import Decimal
 
 from django.db import models
+from django.db.models import Q
+from django.utils import timezone
 
-from core.access import STAFF
+from core.access import STAFF, Who
 from core.models.base import Record, as_parent, status_field
 from core.models.fields import NOT_NEGATIVE, NumberField
 from core.values import as_text
@@ -12,6 +14,9 @@ from mra.models.events import ITS_QSE
 from protocols.calendar import Hour
 
 IN_FORCE = ("approved", "reported")
+_NOT_BEGUN = Who(
+    "before the Outage begins", lambda user: Q(status="requested") | Q(starts_at__gt=timezone.now()), lambda user: True
+)
 
 
 class MraOutage(Record):
@@ -35,7 +40,7 @@ class MraOutage(Record):
             "withdraw",
             ["requested", *IN_FORCE],
             "withdrawn",
-            STAFF | ITS_QSE,
+            STAFF | (ITS_QSE & _NOT_BEGUN),
             "Withdraw",
             "Withdrawn",
             needs_reason=True,

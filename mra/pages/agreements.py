@@ -2,6 +2,7 @@ from django.db.models import Case, When
 from django.db.models.functions import Now, TruncDate
 from django.utils import timezone
 
+from agreements.models.agreements import ABANDONED, BINDING
 from agreements.pages.agreements import agreement_collection
 from core.access import PUBLIC, Viewer
 from core.actions import Action
@@ -84,7 +85,7 @@ MRAS = Collection(
         Action(
             agreements.replace_sites,
             SitesForm,
-            "Give a site that leaves a last day, so that its past days still count.",
+            "If a site leaves, keep its row and give its last day, so that its past days still count.",
             when=lambda mra: mra.site_count,
         ),
         Action(agreements.record_readiness, ReadyForm, when=_awaits_readiness),
@@ -96,6 +97,12 @@ MRAS = Collection(
 def terms(mra: Mra, user: Viewer) -> Blocks:
     yield prices_facts(mra)
     yield months_table(mra.months.all())
+
+
+@MRAS.panel("Not in effect", order=-11)
+def not_in_effect(mra: Mra, user: Viewer) -> Blocks:
+    if (agreement := mra.agreement).status not in (*BINDING, *ABANDONED):
+        yield Note("Nothing is settled until its agreement is executed.", "waiting", [agreement])
 
 
 @MRAS.panel("Sites and capacity differ", order=-10)

@@ -16,6 +16,7 @@ from core.home import home_section
 from core.values import Badge, Link, as_json, status_of
 from mra.forms.events import CapacityForm, ConfirmForm, EventForm, RecallForm, TimesForm
 from mra.models.agreements import Mra
+from mra.models.baselines import chosen_method
 from mra.models.events import UNDER_WAY, Event
 from mra.pages.agreements import MRAS
 from mra.pages.plans import plan_grids
@@ -28,6 +29,7 @@ from mra.services.shortfalls import cases_of, open_misconduct_case, unproposed
 from protocols.exact import plain
 from protocols.mra.measurement import adjusted_factor
 from protocols.refusals import Refused
+from protocols.settlement.case import BASELINES
 
 EVENTS_SHOWN = 12
 PROBLEMS_SHOWN = 4
@@ -149,17 +151,35 @@ def tested(event: Event, user: Viewer) -> Blocks:
         )
 
 
-def _next_step(event: Event, user: Viewer) -> Link | None:
+def _causes(event: Event) -> list[str]:
+    """The engine names every interval without a baseline. The first says enough."""
+    unbaselined = [each for each in event.problems if each.get("table") == BASELINES.name]
+    causes = [each["message"] for each in event.problems if each not in unbaselined[1:]]
+    if len(causes) > PROBLEMS_SHOWN:
+        causes = [*causes[:PROBLEMS_SHOWN], f"And {len(causes) - PROBLEMS_SHOWN:,} more."]
+    if _lacks_method(event):
+        causes.append("Baselines are computed once ERCOT has chosen a method from a backtest.")
+    elif event.mra.kind == "demand_response" and not unbaselined:
+        causes.append("Its baselines will also need the readings of ten or more earlier like days.")
+    return causes
+
+
+def _lacks_method(event: Event) -> bool:
+    return lacks_baselines(event) and not chosen_method(event.mra)
+
+
+def _next_steps(event: Event, user: Viewer) -> list[Link]:
     """What supplies the data that the measurement waits for."""
-    if lacks_baselines(event):
-        return Link("Compute baselines", href(event, "baselines/")) if STAFF.could(user) else None
-    if event.metered:
-        return Link("Upload meter data", "/uploads/new/?table=meter") if (STAFF | QSE).could(user) else None
+    if event.metered and not lacks_baselines(event):
+        return [Link("Upload meter data", "/uploads/new/?table=meter")] if (STAFF | QSE).could(user) else []
     if not STAFF.could(user):
-        return None
+        return []
+    if event.metered:
+        backtest = [Link("Start a backtest", f"/backtests/new/?mra={event.mra_id}")] if _lacks_method(event) else []
+        return [*backtest, Link("Compute baselines", href(event, "baselines/"))]
     if event.kind == Event.Kind.DEPLOYMENT:
-        return Link("Upload generation", "/uploads/new/?table=generation")
-    return Link("Record the tested capacity", href(event, "capacity/"))
+        return [Link("Upload generation", "/uploads/new/?table=generation")]
+    return [Link("Record the tested capacity", href(event, "capacity/"))]
 
 
 @EVENTS.panel("Performance", order=-4)
@@ -168,11 +188,10 @@ def measured(event: Event, user: Viewer) -> Blocks:
         return
     if event.scored_elsewhere:
         yield Text("This event was imported without its meter data. Its month's result came with the case.")
-    if causes := [problem["message"] for problem in event.problems]:
-        more = [f"And {len(causes) - PROBLEMS_SHOWN:,} more."] if len(causes) > PROBLEMS_SHOWN else []
-        yield Note("It cannot be measured yet.", "waiting", causes[:PROBLEMS_SHOWN] + more)
-        if step := _next_step(event, user):
-            yield Buttons([step])
+    if event.problems:
+        yield Note("It cannot be measured yet.", "waiting", _causes(event))
+        if steps := _next_steps(event, user):
+            yield Buttons(steps)
     if "intervals" in event.figures:
         if event.colocated_event_id:
             yield Text("These figures are those of the co-located pair together (Protocols 3.14.4.6.5.1).")

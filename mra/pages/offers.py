@@ -101,7 +101,9 @@ OFFERS = Collection(
             when=lambda offer: offer.capital_items and not offer.capital_approved and _undecided(offer),
         ),
         Action(
-            offers.set_offer_aside, about="Its QSE sees your reason. Evaluate the RFP again after.", when=_undecided
+            offers.set_offer_aside,
+            about="Its QSE sees your reason. Any evaluation so far is superseded.",
+            when=_undecided,
         ),
         Action(offers.reinstate_offer, when=_undecided),
     ],

@@ -3,6 +3,8 @@
 from datetime import date
 from typing import Any
 
+from django.utils import timezone
+
 from agreements.models.agreements import BINDING
 from core.access import ERCOT, QSE, Viewer
 from core.blocks import Blocks, Buttons, Table
@@ -33,7 +35,8 @@ def time_away(mra: Mra, user: Viewer) -> Blocks:
     yield Table(
         ["Record", "Until", "Status"], [_row(record) for _, some in kinds for record in some], empty="None yet."
     )
-    new = [(each.create, each.href) for each, _ in kinds if each.create and each.create.open_to(user)]
+    possible = kinds if mra.start_date <= timezone.localdate() else kinds[:2]  # The third is about the past.
+    new = [(each.create, each.href) for each, _ in possible if each.create and each.create.open_to(user)]
     more = [Link(f"All its {each.title}", f"{each.href}?mra={mra.pk}") for each, some in kinds if len(some) == RECENT]
     yield Buttons([*(Link(action.title, f"{address}new/?mra={mra.pk}") for action, address in new), *more])
 

@@ -46,7 +46,8 @@ def record_event(
         twin.colocated_event = event
         event.colocated_event = save(twin, act, "Instruction recorded")
         save(event, act, "Paired with the co-located MRA's event")
-    _tell(event, "Instruction", "Acknowledge it on its page, where you can also fetch it as XML.")
+    ask = "It was recorded after its recall." if recalled_at else "Acknowledge it on its page."
+    _tell(event, "Instruction", f"{ask} You can fetch it as XML.")
     for each in events if instructed_at else []:
         (_completed if recalled_at else _deployed)(each, act)
     return event

@@ -130,5 +130,4 @@ def end_outage(outage: MraOutage, act: Act, *, ends_at: datetime) -> None:
 @followed_by(_changed)
 @transition(MraOutage, "withdraw")
 def withdraw_outage(outage: MraOutage, act: Act) -> None:
-    if act.user.participant_id and outage.status != "requested" and outage.starts_at <= act.at:
-        raise Refused("This Outage has begun. Change its end instead, or ask ERCOT to withdraw it.")
+    """Once it has begun, its QSE can only change its end."""

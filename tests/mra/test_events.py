@@ -72,6 +72,9 @@ def test_an_event_is_measured_as_its_data_arrives_and_again_when_it_is_withdrawn
     readings(cast, case.METER, 3000, WORKED_DAY)
     made.refresh_from_db()
     assert made.status == "recalled" and "no baseline" in made.problems[0]["message"]
+    page = web("staff").get(f"/events/{made.pk}/").text
+    assert (page.count("no baseline in"), "Start a backtest" in page) == (1, True)
+    assert web("qse-alder").get(f"/events/{made.pk}/acknowledge/").status_code == 409
     readings(cast, case.BASELINES, 3000)
     made.refresh_from_db()
     assert (made.status, made.event_factor, made.passed) == ("measured", Decimal("0.857"), False)

@@ -139,6 +139,21 @@ def test_a_forced_outage_must_be_in_the_plan_within_60_minutes(cast, mra, web):
     assert outages.PLAN_REVISION.on(outage).get(status="open").due_at == at("17:40")
 
 
+def test_a_qse_may_withdraw_an_outage_only_until_it_begins(cast, api):
+    mra = contracts.mra(cast, cast.month(-1), cast.month(2) - timedelta(days=1))
+
+    def may_withdraw(hours_ahead):
+        start = timezone.now() + timedelta(hours=hours_ahead)
+        period = {"starts_at": start, "ends_at": start + timedelta(hours=1), "description": "Chiller"}
+        outage = outages.request_outage(cast.act("qse-alder", cast.ago(1)), mra=mra, **period)
+        outages.approve_outage(outage, cast.act("staff"))
+        url = f"/api/v1/mra-outages/{outage.pk}/"
+        offered = "withdraw" in api("qse-alder").get(url).data["actions"]
+        return offered, api("qse-alder").post(f"{url}withdraw/", {"reason": "Not needed"}).status_code
+
+    assert (may_withdraw(2), may_withdraw(-2)) == ((True, 200), (False, 403))
+
+
 def test_an_outage_starts_within_the_term(cast, mra):
     with pytest.raises(Refused, match="from the Start Date"):
         forced(cast, mra, starts_at=at("23:00", date(2024, 7, 31)))

@@ -11,7 +11,7 @@ from market.services.uploads import check, load_table
 from mra.models.agreements import Mra
 from mra.services.agreements import add_mra, enter_mra_agreement
 from mra.services.baselines import request_baselines
-from mra.services.events import EVENT_REPORT, acknowledge_event, record_event
+from mra.services.events import EVENT_REPORT, record_event
 from mra.services.weather import fit_weather, record_waiver
 from mustrun.demo import data
 from mustrun.demo.cast import Demo
@@ -66,7 +66,6 @@ def build(demo: Demo) -> None:
     for day in days:
         start, end = (datetime.combine(day, each, CPT) for each in (time(14, 30), time(16)))
         test = record_event(demo.act("staff", end), mra=mra, kind="qualification", instructed_at=start, recalled_at=end)
-        acknowledge_event(test, demo.act("qse-birch", end))
         for deadline in EVENT_REPORT.on(test):
             waive_deadline(deadline, demo.act("admin", day + DAY, "The weather fit reports these tests together."))
         request_baselines(test, demo.act("staff", day + 2 * DAY), method="meter-before")
