@@ -62,8 +62,6 @@ def _outline(record: EventBaseline) -> Blocks:
         yield Note(text, "bad", [each["message"] for each in record.problems])
     if not (summary := record.summary):
         return
-    if record.status == "held":
-        yield Note("These do not count until staff choose to use them.", "waiting", [record])
     if record.upload and record.upload.status == "withdrawn":
         yield Note("These have been withdrawn, and no longer count.", "neutral")
     if baselines.times_changed(record):
@@ -90,6 +88,8 @@ def _outline(record: EventBaseline) -> Blocks:
 def its_baselines(event: Event, user: Viewer) -> Blocks:
     found = event.baselines.select_related("event__mra__resource")
     if latest := found.first():
+        if latest.status == "held":
+            yield Note("These do not count until staff choose to use them.", "waiting", [latest])
         if latest.status != "discarded":
             yield from _outline(latest)
         yield Table.of(found, "created_at", "status", link=True)

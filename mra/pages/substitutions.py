@@ -49,7 +49,7 @@ SUBSTITUTIONS = Collection(
         Action(substitutions.approve_substitution, about="New runs and reports measure both together on these days."),
         Action(substitutions.refuse_substitution),
         Action(substitutions.withdraw_substitution),
-        Action(substitutions.shorten_substitution, ShortenForm),
+        Action(substitutions.shorten_substitution, ShortenForm, when=lambda each: each.first_day < each.last_day),
         Action(substitutions.revoke_substitution, about="New runs leave the substitute out on all its days."),
     ],
     **OF_AN_MRA,
