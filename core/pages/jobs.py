@@ -6,11 +6,11 @@ from core.actions import Action
 from core.acts import Act
 from core.attributes import Attribute
 from core.blocks import Blocks, Buttons, Heading, Note, Table
-from core.collections import Ask, Collection, href
+from core.collections import COLLECTIONS, Ask, Collection, href
 from core.jobs import PERIODIC, dismiss_job, retry_job, stuck_jobs
 from core.models.jobs import Job, Routine
 from core.routines import workers_are_silent
-from core.values import Link, Mention
+from core.values import Link
 
 MOST_LISTED = 100
 RETRY = Action(
@@ -25,8 +25,10 @@ DISMISS = Action(
 )
 
 
-def subject_of(job: Job) -> Mention:
-    return Mention(job.subject_name, job.subject_model(pk=job.subject_id))
+def subject_of(job: Job) -> Link | str:
+    """Whoever sees a job may open its subject, so no query is needed to tell."""
+    model = job.subject_model
+    return Link(job.subject_name, href(model(pk=job.subject_id))) if model in COLLECTIONS else job.subject_name
 
 
 def _cause(job: Job) -> str:
@@ -40,7 +42,7 @@ JOBS = Collection(
     about="Work done in the background: reading uploads, settling runs, rendering PDFs and sending mail.",
     empty="No work has been queued yet.",
     key=["title"],
-    columns=[Attribute("subject_name", get=subject_of), "created_at", "finished_at"],
+    columns=[Attribute("subject_name", get=subject_of, holds=str), "created_at", "finished_at"],
     fields=[
         "progress",
         "note",

@@ -23,8 +23,8 @@ _COPIED = (*BudgetVersion.UNIT_DATA, "start_date", "stop_date", "capacity", "sta
 
 
 def stored(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
-    """Rows as a JSON field keeps them."""
-    return as_json([dict(row) for row in rows])
+    """Rows as a JSON field keeps them, with every figure as text."""
+    return as_json([{key: str(each) if type(each) is int else each for key, each in row.items()} for row in rows])
 
 
 def tidied(row: Mapping[str, Any]) -> dict[str, Any]:
