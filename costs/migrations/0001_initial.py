@@ -116,6 +116,7 @@ class Migration(migrations.Migration):
                 ('offer_floor', core.models.fields.NumberField(blank=True, decimal_places=15, max_digits=27, null=True, verbose_name='its own offer floor ($/MWh)')),
                 ('offer_cap', core.models.fields.NumberField(blank=True, decimal_places=15, max_digits=27, null=True, verbose_name='its own offer cap ($/MWh)')),
                 ('filed_by_owner', models.BooleanField(default=False, verbose_name='its Resource Entity files its costs')),
+                ('effective_on', models.DateField(blank=True, null=True, verbose_name='in force from')),
                 ('resource', models.OneToOneField(limit_choices_to={'kind': 'generation_resource'}, on_delete=django.db.models.deletion.PROTECT, related_name='cost_profile', to='market.resource')),
             ],
             options={
@@ -220,6 +221,7 @@ class Migration(migrations.Migration):
                 ('offer_floor', core.models.fields.NumberField(blank=True, decimal_places=15, max_digits=27, null=True, verbose_name='its own offer floor ($/MWh)')),
                 ('offer_cap', core.models.fields.NumberField(blank=True, decimal_places=15, max_digits=27, null=True, verbose_name='its own offer cap ($/MWh)')),
                 ('filed_by_owner', models.BooleanField(default=False, verbose_name='its Resource Entity files its costs')),
+                ('effective_on', models.DateField(blank=True, null=True, verbose_name='in force from')),
                 ('history_id', models.AutoField(primary_key=True, serialize=False)),
                 ('history_date', models.DateTimeField(db_index=True)),
                 ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
