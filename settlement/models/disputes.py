@@ -12,7 +12,7 @@ from settlement.models.invoices import Invoice
 from settlement.models.runs import Run, Statement
 
 ITS_QSE = party("qse")
-EXCEPTED = "granted-with-exceptions"
+EXCEPTED = "granted_with_exceptions"
 OPEN = ("filed", EXCEPTED, "granted", "denied", "adr")
 DISPUTABLE = {
     code: each.name for code, each in (CHARGES | MISCELLANEOUS_CHARGES).items() if code not in ("ROUNDING", "RMROEIAMT")

@@ -14,7 +14,7 @@ LIVE = ("calculating", "failed", "draft", "issued")
 NOT_ITS_PREPARER = Who(
     "other than the person who prepared it", lambda user: ~models.Q(prepared_by=user.pk) if role_of(user) else False
 )
-ALLOCATED = where(~models.Q(kind="free-form"))
+ALLOCATED = where(~models.Q(kind="free_form"))
 
 
 class SetLine(TypedDict):
@@ -34,7 +34,7 @@ class InvoiceSet(Record):
     class Kind(models.TextChoices):
         CLOSEOUT = "closeout", "Closeout"
         EXPENSES = "expenses", "RMR expenses"
-        FREE_FORM = "free-form", "Free-form"
+        FREE_FORM = "free_form", "Free-form"
 
     workflow = Workflow(
         {
