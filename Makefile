@@ -1,6 +1,8 @@
 PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
+# Three processes keep two cores busy, since many tests wait for a worker or a browser.
+PARALLEL ?= -n 3 --dist loadgroup
 PACKAGES := mustrun settlement mra rmr agreements costs market core formats protocols
 
 .PHONY: run test test-long test-postgresql bench lint system servers
@@ -10,13 +12,13 @@ run: .venv/.run system  ## Serve the demo
 
 test: .venv/.test servers  ## Run the tests
 	@$(BIN)/python -m compileall -q $(PACKAGES) tests
-	$(BIN)/pytest -n 2 --dist loadgroup -m "not long"
+	$(BIN)/pytest $(PARALLEL) -m "not long"
 
-test-long: .venv/.test servers  ## Follow every link, fuzz the API and replay the migrations
-	$(BIN)/pytest -n 2 --dist loadgroup -m long
+test-long: .venv/.test servers  ## Sweep every link, route and release
+	$(BIN)/pytest $(PARALLEL) -m long
 
 test-postgresql: .venv/.test servers  ## Run the database tests again, on a throwaway PostgreSQL
-	$(BIN)/python -m tests.operations.on_postgresql -n 2 --dist loadgroup
+	$(BIN)/python -m tests.operations.on_postgresql $(PARALLEL)
 
 bench: .venv/.test system  ## Measure speed and memory at market scale
 	$(BIN)/python -m benchmarks

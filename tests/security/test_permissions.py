@@ -48,22 +48,26 @@ def tried(demo_home, tmp_path_factory):
     return run(try_everything, demo_home, tmp_path_factory.mktemp("permissions"))
 
 
+@pytest.mark.long
 def test_what_the_table_does_not_allow_is_refused(tried):
     assert tried["doors"]["faults"] == []
     assert tried["doors"]["requests"] > 4 * len(routes())
 
 
+@pytest.mark.long
 def test_no_form_offers_or_takes_another_partys_record(tried):
     assert tried["ids"]["faults"] == []
     assert {"disputes/new/ statement", "substitutions/new/ mra", "nsos/new/ resource"} <= set(tried["ids"]["fields"])
 
 
+@pytest.mark.long
 def test_no_protected_value_reaches_a_visitor_or_a_rival_and_no_sealed_one_an_admin(tried):
     assert tried["values"]["faults"] == []
     assert all(tried["values"]["secrets"].values())
     assert tried["values"]["seen_by_their_party"]
 
 
+@pytest.mark.long
 def test_the_schema_is_valid_types_every_key_and_describes_what_the_api_answers(tried):
     found = tried["schema"]
     assert (found["complaints"], found["untyped"], found["faults"]) == ([], [], [])
