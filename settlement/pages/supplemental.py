@@ -30,7 +30,8 @@ MOST_ROWS = 60
 def templates(ask: Ask) -> Blocks:
     yield Note(REJECTED, "waiting")
     yield Text("A study covers one 15-minute Settlement Interval. The templates hold the PJM five-bus case.")
-    yield Buttons([Link("Start a supplemental deployment study", f"{STUDIES.href}new/?kind=supplemental")])
+    if STUDIES.create and STUDIES.create.open_to(ask.user):
+        yield Buttons([Link("Start a supplemental deployment study", f"{STUDIES.href}new/?kind=supplemental")])
     for table in INPUTS.values():
         yield Heading(table.title)
         rows = [
