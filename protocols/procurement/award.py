@@ -13,6 +13,7 @@ import numpy as np
 
 from protocols.procurement.relief import Block, Candidate, Coverage
 from protocols.refusals import Refused
+from protocols.solver import new_solver
 
 RUNNERS_UP = 3
 MOST_FORCED = 40
@@ -21,8 +22,6 @@ ROWS_A_ROUND = 12
 NEARLY_TIGHT = 1.05
 INFINITY = highspy.kHighsInf
 OPTIONS: dict[str, bool | int | float] = {
-    "output_flag": False,
-    "threads": 1,
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 1e-4,
     # Covering problems of this shape solve several times faster by plain branching.
@@ -75,9 +74,7 @@ class _Search:
         self.rows: list[int] = []
 
     def _model(self, costs: Sequence[float]) -> highspy.Highs:
-        model = highspy.Highs()
-        for name, value in OPTIONS.items():
-            model.setOptionValue(name, value)
+        model = new_solver(OPTIONS)
         for place, cost in enumerate(costs):
             model.addCol(cost, 0, 0 if self.requires.get(place, place) is None else 1, 0, [], [])
             model.changeColIntegrality(place, highspy.HighsVarType.kInteger)

@@ -15,6 +15,7 @@ import numpy as np
 
 from protocols.exact import rounded
 from protocols.refusals import Refused
+from protocols.solver import new_solver
 from protocols.supplemental.curves import Curve
 
 PLACES = 2
@@ -99,10 +100,7 @@ class _Program:
     """Least cost, where `low <= rows @ MW <= high`. Each solution starts from the one before."""
 
     def __init__(self, offers: list[_Offer], rows: np.ndarray, low: np.ndarray, high: np.ndarray) -> None:
-        self.offers, self.rows, self.solver = offers, rows, highspy.Highs()
-        self.solver.silent()
-        for option, value in OPTIONS.items():
-            self.solver.setOptionValue(option, value)
+        self.offers, self.rows, self.solver = offers, rows, new_solver(OPTIONS)
         count = len(offers)
         self.solver.addVars(count, np.full(count, -highspy.kHighsInf), np.full(count, highspy.kHighsInf))
         columns = np.arange(count, dtype=np.int32)
