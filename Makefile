@@ -14,7 +14,7 @@ test: .venv/.test servers  ## Run the tests
 	@$(BIN)/python -m compileall -q $(PACKAGES) tests
 	$(BIN)/pytest $(PARALLEL) -m "not long"
 
-test-long: .venv/.test servers  ## Sweep every link, route and release
+test-long: .venv/.test servers  ## Run the long journeys, the cluster's faults and the sweeps
 	$(BIN)/pytest $(PARALLEL) -m long
 
 test-postgresql: .venv/.test servers  ## Run the database tests again, on a throwaway PostgreSQL

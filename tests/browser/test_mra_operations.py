@@ -9,7 +9,7 @@ from pypdf import PdfReader
 
 from protocols.calendar import DAY, BusinessDays, add_months, day_of, days
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.long]
 
 
 def seed(text):

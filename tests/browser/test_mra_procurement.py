@@ -9,7 +9,7 @@ from pypdf import PdfReader
 
 from protocols.calendar import CPT
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.long]
 ATTESTATIONS = ("outside_study", "exclusive", "takes_instructions")
 HOURS = 22 * 5
 

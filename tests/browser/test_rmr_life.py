@@ -14,7 +14,7 @@ from protocols.calendar import day_start
 from tests.browser import nso_steps
 from tests.browser.nso_steps import SCAN, UNIT, fill, open_step, send
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.long]
 JANUARY = date(2025, 1, 1)
 BUDGET = b"""item,category,month,through,amount,treatment,choice,benefits,availability_impact,recommended
 Labor,base,2025-01,2025-12,1600000,,,,,

@@ -16,7 +16,7 @@ from tests.operations.servers import S3, PostgreSQL, Redis
 from tests.shared import mustrun
 from tests.site import Site
 
-pytestmark = [pytest.mark.services, pytest.mark.xdist_group("cluster")]
+pytestmark = [pytest.mark.long, pytest.mark.services, pytest.mark.xdist_group("cluster")]
 
 READ = "Read and checked"
 DAY = {"run": "initial", "first_day": "2024-08-20", "last_day": "2024-08-20"}
